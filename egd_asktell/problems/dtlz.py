@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy import cos, exp, pi, sqrt
+from numpy import cos, exp, pi, sin, sqrt
 
+from . import fronts
 from .geometry import plane, sphere, squared_radius
 from .problem import Columns, Problem
 
@@ -27,12 +28,30 @@ class _Base:
     n_var: int
     distance: Callable[[Array], Array]
     shape: Callable[[Array, Array], Array]
+    lattice: Callable[[], tuple[Array, Array]]  # even points for the front, and the x1, x2 that give them
 
 
-_DTLZ1 = _Base(7, lambda t: 100 * _rastrigin(t), lambda x1, x2: 0.5 * plane(x1, x2))
-_DTLZ2 = _Base(12, _bowl, sphere)
-_DTLZ3 = _Base(12, lambda t: 10 * _rastrigin(t), sphere)  # PlatEMO's factor; the first DTLZ3 has 100
-_DTLZ4 = _Base(12, _bowl, lambda x1, x2: sphere(x1**100, x2**100))
+def _plane_lattice() -> tuple[Array, Array]:
+    F = fronts.simplex(3)
+    x1 = F[0] + F[1]
+    return 0.5 * F, np.array([x1, np.divide(F[0], x1, out=np.zeros_like(x1), where=x1 > 0)])
+
+
+def _sphere_lattice() -> tuple[Array, Array]:
+    F = fronts.directions(3)
+    return F, 2 / pi * np.array([np.arcsin(F[2]), np.arctan2(F[1], F[0])])
+
+
+def _ellipsoids_lattice() -> tuple[Array, Array]:
+    """C3 makes the sphere infeasible, and the boundary of its constraints is the front."""
+    F, x = _sphere_lattice()
+    return F / sqrt(1 - 0.75 * F.max(axis=0) ** 2), x**0.01
+
+
+_DTLZ1 = _Base(7, lambda t: 100 * _rastrigin(t), lambda x1, x2: 0.5 * plane(x1, x2), _plane_lattice)
+_DTLZ2 = _Base(12, _bowl, sphere, _sphere_lattice)
+_DTLZ3 = _Base(12, lambda t: 10 * _rastrigin(t), sphere, _sphere_lattice)  # Deb's factor is 100
+_DTLZ4 = _Base(12, _bowl, lambda x1, x2: sphere(x1**100, x2**100), _ellipsoids_lattice)
 
 
 def _bands(y: Array) -> Array:
@@ -79,6 +98,10 @@ class _Constrained:
         F = (1 + g) * self.base.shape(*x)
         return list(F), self.constraints(F, x, g)
 
+    def front(self) -> Array:
+        F, x = self.base.lattice()
+        return F.T[fronts.satisfied(self.constraints(F, x, np.zeros(F.shape[1])))]
+
 
 def _dtlz8_constraints(F: Array) -> Columns:
     return [1 - F[2] - 4 * F[0], 1 - F[2] - 4 * F[1], 1 - 2 * F[2] - F[0] - F[1]]
@@ -87,6 +110,19 @@ def _dtlz8_constraints(F: Array) -> Columns:
 def _dtlz8(X: Array) -> tuple[Columns, Columns]:
     F = X.reshape(-1, 3, 10).mean(axis=2).T
     return list(F), _dtlz8_constraints(F)
+
+
+def _dtlz8_front() -> Array:
+    """A triangle on the third constraint's plane, and a line from its tip along the other two."""
+    f1, f2 = np.reshape(np.meshgrid(*[np.linspace(0, 1, 99)] * 2), (2, -1))
+    f3 = np.linspace(0, 1, 197)
+    F = np.hstack([[f1, f2, (1 - f1 - f2) / 2], [(1 - f3) / 4, (1 - f3) / 4, f3]])
+    return fronts.feasible(F[:, F[2] >= 0], _dtlz8_constraints).T
+
+
+def _dtlz9_front() -> Array:
+    angles = pi / 2 * fronts.unit_interval()
+    return np.column_stack([cos(angles), sin(angles)])
 
 
 def _dtlz9(X: Array) -> tuple[Columns, Columns]:
@@ -108,7 +144,7 @@ _SUITE = {
 }
 
 PROBLEMS = [
-    *(Problem(name, [(0, 1)] * dtlz.base.n_var, dtlz) for name, dtlz in _SUITE.items()),
-    Problem("DTLZ8", [(0, 1)] * 30, _dtlz8),
-    Problem("DTLZ9", [(0, 1)] * 20, _dtlz9),
+    *(Problem(name, [(0, 1)] * dtlz.base.n_var, dtlz, dtlz.front) for name, dtlz in _SUITE.items()),
+    Problem("DTLZ8", [(0, 1)] * 30, _dtlz8, _dtlz8_front),
+    Problem("DTLZ9", [(0, 1)] * 20, _dtlz9, _dtlz9_front),
 ]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy import cos, pi, sin, sqrt
 
+from . import fronts
 from .geometry import sphere, squared_radius
 from .problem import Columns, Problem
 
@@ -54,6 +55,12 @@ class _Shell:
         x = X[:, 0]
         return [x + A, self.curve(x) + B], [(0.5 - A) * (0.51 - A), (0.5 - B) * (0.51 - B), *self._stripes(x)]
 
+    def front(self) -> Array:
+        x = fronts.unit_interval()
+        if self.striped:
+            x = x[fronts.satisfied(self._stripes(x))]
+        return np.column_stack([x, self.curve(x)]) + 0.5
+
     def _stripes(self, x: Array) -> Columns:
         return [0.5 - sin(20 * pi * x)] if self.striped else []
 
@@ -70,6 +77,13 @@ class _Barriers:
         F = np.array([x, self.curve(x)]) + 10 * np.array(_twisted_distances(X)) + OFFSET
         return list(F), self._constraints(F)
 
+    def front(self) -> Array:
+        x = fronts.unit_interval()
+        F = fronts.feasible(np.array([x, self.curve(x)]) + OFFSET, self._constraints)
+        if not F.size:  # an ellipse covers the curve, whichever it is, and its far side is the front
+            F = fronts.pushed_out(np.array([x, _convex(x)]) + OFFSET, self._constraints, origin=OFFSET)
+        return F.T
+
     def _constraints(self, F: Array) -> Columns:
         return [_outside(F, ellipse) for ellipse in self.ellipses]
 
@@ -81,11 +95,28 @@ class _Waves:
     curve: Callable[[Array], Array]
     ellipse: Ellipse
     level: float
+    isolated: bool = False  # the wave covers the curve, and the front is the tips of its troughs
 
     def __call__(self, X: Array) -> tuple[Columns, Columns]:
         x = X[:, 0]
         F = SCALE * np.array([x, self.curve(x)]) * (10 * np.array(_twisted_distances(X)) + 1)
         return list(F), self._constraints(F)
+
+    def front(self) -> Array:
+        if self.isolated:
+            gaps = sqrt(2) * (np.arange(-3, 5) / 2 - 1 / 8)  # f1 - f2 where the sine is -1
+            inner = [self._first_feasible((max(gap, 0), max(-gap, 0)), (1, 1)) for gap in gaps]
+        else:
+            x = fronts.unit_interval()
+            inner = [fronts.feasible(SCALE * np.array([x, self.curve(x)]), self._constraints)]
+        ends = [self._first_feasible((0, SCALE), (0, 1)), self._first_feasible((SCALE, 0), (1, 0))]
+        return fronts.nondominated(np.hstack(inner + ends)).T
+
+    def _first_feasible(self, start: tuple[float, float], direction: tuple[float, float]) -> Array:
+        """The first point of a ray that is feasible and that a design can reach."""
+        F = np.array(start)[:, None] + np.outer(direction, np.arange(0, 1.5, 2e-5))
+        reachable = F[1] >= SCALE * self.curve(np.minimum(F[0] / SCALE, 1))
+        return fronts.feasible(F[:, reachable], self._constraints)[:, :1]
 
     def _constraints(self, F: Array) -> Columns:
         u, v = F
@@ -101,6 +132,10 @@ class _Spheres:
     def __call__(self, X: Array) -> tuple[Columns, Columns]:
         F = (SCALE + 10 * ((X[:, 2:] - 0.5) ** 2).sum(axis=1)) * sphere(X[:, 0], X[:, 1])
         return list(F), self._constraints(F)
+
+    def front(self) -> Array:
+        r = next((outer for inner, outer in self.shells if inner < SCALE**2 < outer), SCALE**2)
+        return sqrt(r) * fronts.directions(3).T
 
     def _constraints(self, F: Array) -> Columns:
         r = squared_radius(F)
@@ -120,13 +155,13 @@ _SUITE: list[_Shell | _Barriers | _Waves | _Spheres] = [
     _Barriers(_concave, _THREE_ELLIPSES),
     _Waves(_concave, (1.4, 1.4, 1.5, 6), level=2),
     _Waves(_convex, (1.1, 1.2, 2, 4), level=1),
-    _Waves(_convex, (1.2, 1.2, 1.5, 5), level=2.1),
-    _Waves(_concave, (1.6, 1.6, 1.5, 6), level=2.5),
+    _Waves(_convex, (1.2, 1.2, 1.5, 5), level=2.1, isolated=True),
+    _Waves(_concave, (1.6, 1.6, 1.5, 6), level=2.5, isolated=True),
     _Spheres(_TWO_SHELLS),
     _Spheres((*_TWO_SHELLS, (2.56, 3.0625))),
 ]
 
 PROBLEMS = [
-    Problem(f"LIR-CMOP{number}", [(0, 1)] * N_VAR, lir, max_evals=300_000)
+    Problem(f"LIR-CMOP{number}", [(0, 1)] * N_VAR, lir, lir.front, max_evals=300_000)
     for number, lir in enumerate(_SUITE, 1)
 ]

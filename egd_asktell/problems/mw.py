@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy import cos, exp, pi, sin, sqrt
 
+from . import fronts
 from .geometry import plane, sphere, squared_radius
 from .problem import Columns, Problem
 
@@ -177,28 +178,86 @@ class _MW:
     distance: Callable[[Array, int], Array]
     shape: Callable[..., Array]
     constraints: Callable[[Array], Columns]
+    sample_front: Callable[["_MW"], Array]
     n_obj: int = 2
 
     def __call__(self, X: Array) -> tuple[Columns, Columns]:
         F = self.shape(self.distance(X, self.n_obj), *X.T[: self.n_obj - 1])
         return list(F), self.constraints(F)
 
+    def front(self) -> Array:
+        return self.sample_front(self).T
+
+
+def _cut_curve(mw: _MW) -> Array:
+    return fronts.feasible(mw.shape(1, fronts.unit_interval()), mw.constraints)
+
+
+def _cut_plane(mw: _MW) -> Array:
+    return fronts.feasible(fronts.simplex(3), mw.constraints)
+
+
+def _cut_sphere(radius: float) -> Callable[[_MW], Array]:
+    return lambda mw: fronts.feasible(radius * fronts.directions(mw.n_obj), mw.constraints)
+
+
+def _pushed(mw: _MW, F: Array) -> Array:
+    return fronts.nondominated(fronts.pushed_out(F, mw.constraints))
+
+
+def _pushed_curve(mw: _MW) -> Array:
+    return _pushed(mw, mw.shape(1, fronts.unit_interval()))
+
+
+def _second_boundary(mw: _MW) -> Array:
+    """One connected front: the curve, or the second constraint's boundary where that lies above it."""
+    return fronts.pushed_out(mw.shape(1, fronts.unit_interval()), lambda F: mw.constraints(F)[1:])
+
+
+def _front5(mw: _MW) -> Array:
+    """The unit circle is feasible only where the wave is 0."""
+    from_axis = np.cbrt(np.arange(8) * pi / 6) / 2
+    angles = np.concatenate([from_axis, pi / 2 - from_axis])
+    return np.array([cos(angles), sin(angles)])
+
+
+def _front7(mw: _MW) -> Array:
+    return _pushed(mw, fronts.directions(2))
+
+
+def _front10(mw: _MW) -> Array:
+    return _pushed(mw, mw.shape(1, fronts.unit_interval() ** (1 / N_VAR)))
+
+
+def _front11(mw: _MW) -> Array:
+    """Two pieces, and the single point at which two constraints' boundaries cross the circle."""
+    return np.hstack([_pushed(mw, sqrt(2) * fronts.directions(2)), [[1], [1]]])
+
+
+def _front14(mw: _MW) -> Array:
+    """f3 is a mean of one term for each variable, so the front is a grid of that term's record lows."""
+    x = fronts.unit_interval()
+    term = mw.shape(1, x, x)[2]
+    lows = x[term <= np.minimum.accumulate(term)]
+    grid = lows[np.linspace(0, len(lows) - 1, 100).astype(int)]
+    return mw.shape(1, *np.reshape(np.meshgrid(grid, grid), (2, -1)))
+
 
 _SUITE = [
-    _MW(_biased, _shallow_line, _mw1),
-    _MW(_multimodal, _line, _mw2),
-    _MW(_linked, _line, _mw3),
-    _MW(_biased, lambda g, *x: g * plane(*x), _mw4, n_obj=3),
-    _MW(_biased, _arc(1, 1), _mw5),
-    _MW(_multimodal, _arc(1.1, 1.0999), _mw6),
-    _MW(_linked, _arc(1, 1), _mw7),
-    _MW(_multimodal, lambda g, *x: g * sphere(*x), _mw8, n_obj=3),
-    _MW(_biased, _shape9, _mw9),
-    _MW(_multimodal, _shape10, _mw10),
-    _MW(_linked, _arc(sqrt(2), sqrt(1.9999)), _mw11),
-    _MW(_biased, _shape12, _mw12),
-    _MW(_multimodal, _shape13, _mw13),
-    _MW(_stretched_linked, _shape14, _mw14, n_obj=3),
+    _MW(_biased, _shallow_line, _mw1, _cut_curve),
+    _MW(_multimodal, _line, _mw2, _cut_curve),
+    _MW(_linked, _line, _mw3, _second_boundary),
+    _MW(_biased, lambda g, *x: g * plane(*x), _mw4, _cut_plane, n_obj=3),
+    _MW(_biased, _arc(1, 1), _mw5, _front5),
+    _MW(_multimodal, _arc(1.1, 1.0999), _mw6, _cut_sphere(1.1)),
+    _MW(_linked, _arc(1, 1), _mw7, _front7),
+    _MW(_multimodal, lambda g, *x: g * sphere(*x), _mw8, _cut_sphere(1), n_obj=3),
+    _MW(_biased, _shape9, _mw9, _pushed_curve),
+    _MW(_multimodal, _shape10, _mw10, _front10),
+    _MW(_linked, _arc(sqrt(2), sqrt(1.9999)), _mw11, _front11),
+    _MW(_biased, _shape12, _mw12, _second_boundary),
+    _MW(_multimodal, _shape13, _mw13, _pushed_curve),
+    _MW(_stretched_linked, _shape14, _mw14, _front14, n_obj=3),
 ]
 
-PROBLEMS = [Problem(f"MW{number}", [(0, 1)] * N_VAR, mw) for number, mw in enumerate(_SUITE, 1)]
+PROBLEMS = [Problem(f"MW{number}", [(0, 1)] * N_VAR, mw, mw.front) for number, mw in enumerate(_SUITE, 1)]
