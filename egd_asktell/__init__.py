@@ -1,0 +1,28 @@
+"""Constrained multi-objective optimization for expensive simulations, behind ask and tell."""
+
+from importlib.metadata import version as _version
+
+from . import problems
+from .metrics import hypervolume, igd
+from .minimize import minimize
+from .optimizer import Optimizer
+from .results import History, Result, Trial
+from .storage import CheckpointError
+from .variables import Choice, Integer, Real
+
+__version__ = _version("egd-asktell")
+
+__all__ = [
+    "CheckpointError",
+    "Choice",
+    "History",
+    "Integer",
+    "Optimizer",
+    "Real",
+    "Result",
+    "Trial",
+    "hypervolume",
+    "igd",
+    "minimize",
+    "problems",
+]

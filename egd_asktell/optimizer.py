@@ -1,0 +1,343 @@
+"""Ask and tell: bookkeeping only."""
+
+import copy
+import logging
+import os
+import secrets
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import checks, front, records, storage
+from .arrays import Floats, Ints
+from .definition import Definition, differences
+from .proposer import Proposer
+from .records import Record
+from .results import History, Result, Trial
+from .run import Run
+from .space import Space
+from .strategies import Settings
+from .variables import Variable
+
+log = logging.getLogger(__name__)
+
+Notes = Iterable[Mapping[str, Any] | None] | Mapping[str, Any] | None
+
+
+class Optimizer:
+    """Proposes designs and learns from their results; you own the evaluation.
+
+    It minimises F subject to G <= 0 and |H| <= eq_tol. A call that raises changes nothing. Use one
+    Optimizer from one thread at a time.
+
+    Args:
+        variables: a list of (low, high), or a dict from name to (low, high), Real, Integer or Choice.
+        n_obj, n_ineq, n_eq: the columns of F, G and H.
+        max_evals: the budget. Failures count against it, results given to `add` do not.
+        pop_size: the population, and the default size of the result.
+        seed: one seed gives one run. By default one is drawn, and kept in `seed`.
+        strategy: "adaptive", "surrogate" for budgets of a few hundred, or "paper".
+        checkpoint: a folder to create or resume, written before `ask` or `tell` returns.
+        eq_tol: one tolerance, or one for each equality.
+        initial: designs to hand out first, as rows or as dicts by name.
+        screen: a cheap test of one design (a dict if the variables have names). False rules it out.
+        metadata: plain data stored with the run. Resuming with other metadata is refused.
+        alpha: the share of the population that is kept for infeasible designs.
+        beta: the share of the budget after which the search keeps to feasible designs.
+        crossover_prob, crossover_eta: simulated binary crossover's rate and index.
+        mutation_prob, mutation_eta: polynomial mutation's rate (1/D by default) and index.
+    """
+
+    def __init__(
+        self,
+        variables: Mapping[str, Any] | Iterable[Any],
+        n_obj: int,
+        n_ineq: int = 0,
+        n_eq: int = 0,
+        *,
+        max_evals: int,
+        pop_size: int = 100,
+        seed: int | None = None,
+        strategy: str = "paper",
+        checkpoint: str | os.PathLike[str] | None = None,
+        eq_tol: ArrayLike = 1e-4,
+        initial: Any = None,
+        screen: Callable[[Any], bool] | None = None,
+        metadata: Mapping[str, Any] | None = None,
+        alpha: float = Settings.alpha,
+        beta: float = Settings.beta,
+        crossover_prob: float = Settings.crossover_prob,
+        crossover_eta: float = Settings.crossover_eta,
+        mutation_prob: float | None = Settings.mutation_prob,
+        mutation_eta: float = Settings.mutation_eta,
+    ) -> None:
+        definition = Definition(Space(variables), n_obj, n_ineq, n_eq, eq_tol, metadata)
+        settings = Settings(pop_size, alpha, beta, crossover_prob, crossover_eta, mutation_prob, mutation_eta)
+        max_evals = checks.whole("max_evals", max_evals, 1)
+        wanted = Run(
+            {
+                "problem": definition.to_json(),
+                "seed": secrets.randbits(32) if seed is None else checks.whole("seed", seed, 0),
+                "search": {"strategy": strategy, "settings": vars(settings)},
+                "max_evals": max_evals,
+                "opened_with": max_evals,
+            }
+        )
+        self._attach(wanted, initial, screen)  # checks the last arguments before a folder is made
+        if checkpoint is not None:
+            opened = storage.Checkpoint(Path(checkpoint).absolute(), wanted)
+            try:
+                self._attach(opened.run, initial, screen, opened)
+                self._resume_as(wanted, any_seed=seed is None)
+            except BaseException:
+                opened.release()
+                raise
+
+    def ask(self, n: int | None = None) -> Floats:
+        """Up to n designs as rows, never past the budget. After a resume the unanswered ones come first."""
+        ids = self._hand_out(n)
+        return self._run.ledger.X[ids]
+
+    def ask_trials(self, n: int | None = None) -> list[Trial]:
+        """As `ask`, with each design's id and its values by name."""
+        return self._trials(self._hand_out(n))
+
+    def tell(
+        self,
+        F: ArrayLike,
+        G: ArrayLike | None = None,
+        H: ArrayLike | None = None,
+        *,
+        ids: ArrayLike | None = None,
+        info: Notes = None,
+    ) -> None:
+        """Results for the last ask, whole, or for any `ids`. A row with NaN or infinity is a failure.
+
+        `info` is one dict of plain data for each row, stored with the result.
+        """
+        ledger = self._run.ledger
+        trials = self._last_ask() if ids is None else checks.trial_ids(ids, ledger.count)
+        self._commit(records.tell(ledger, trials, records.read_values(ledger, len(trials), F, G, H), info))
+
+    def fail(self, ids: ArrayLike, reason: str = "failed", *, info: Notes = None) -> None:
+        """These trials gave no result. If one turns up after all, `tell` still takes it."""
+        ledger = self._run.ledger
+        trials = checks.trial_ids(ids, ledger.count)
+        nothing = np.full((len(trials), self.n_obj + self.n_ineq + self.n_eq), np.nan)
+        self._commit(records.tell(ledger, trials, nothing, info, str(reason) or "failed"))
+
+    def add(
+        self,
+        X: Any,
+        F: ArrayLike,
+        G: ArrayLike | None = None,
+        H: ArrayLike | None = None,
+        *,
+        info: Notes = None,
+    ) -> Ints:
+        """Results obtained elsewhere; they become parents and cost no budget. Returns their ids."""
+        ledger = self._run.ledger
+        designs = ledger.space.read("X", X)
+        ids, record = records.add(ledger, designs, records.read_values(ledger, len(designs), F, G, H), info)
+        self._commit(record)
+        return ids
+
+    def result(self, size: int | Literal["all"] | None = None) -> Result:
+        """At most `size` (default `pop_size`) feasible non-dominated designs, or "all" of them."""
+        ledger = self._run.ledger
+        whole_front = isinstance(size, str) and size == "all"
+        n = self.pop_size if size is None or whole_front else checks.whole('size, unless "all",', size, 1)
+        ids = front.whole_front(ledger)
+        if not len(ids):
+            return Result(ledger, front.least_violating(ledger, n), feasible=False)
+        if not whole_front:
+            ids = front.choose(ledger, ids, n, self._run.strategy.finalists() if n <= self.pop_size else None)
+        return Result(ledger, ids[np.lexsort(ledger.F[ids].T[::-1])], feasible=True)
+
+    def history(self) -> History:
+        """Every finished evaluation, failed ones too."""
+        return History(self._run.ledger)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the run as a checkpoint folder. One that holds results which this run lacks is refused."""
+        folder = Path(path).absolute()
+        if self._checkpoint is None or folder.resolve() != self._checkpoint.folder.resolve():
+            storage.save(folder, self._run)
+
+    @classmethod
+    def load(
+        cls, path: str | os.PathLike[str], *, initial: Any = None, screen: Callable[[Any], bool] | None = None
+    ) -> "Optimizer":
+        """A copy of a checkpoint in memory: it takes no lock and writes nothing until you `save` it.
+
+        `initial` and `screen` are not stored, so give them again to go on with the search.
+        """
+        optimizer = cls.__new__(cls)
+        optimizer._attach(storage.load(Path(path)), initial, screen)
+        return optimizer
+
+    def close(self) -> None:
+        """Leave the checkpoint to another writer. A run that is done has done so already."""
+        if self._checkpoint:
+            self._checkpoint.close()
+
+    def __enter__(self) -> "Optimizer":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        state = self.stop_reason or f"{len(self._run.ledger.pending)} pending"
+        return f"<Optimizer {self.strategy}: {self.n_evals} of {self.max_evals} evaluations, {state}>"
+
+    @property
+    def pending(self) -> list[Trial]:
+        """The trials that were handed out and have no answer yet."""
+        return self._trials(np.array(sorted(self._run.ledger.pending), dtype=np.int64))
+
+    @property
+    def n_evals(self) -> int:
+        """The budget spent: trials that were answered or failed."""
+        return self._run.ledger.n_evals
+
+    @property
+    def done(self) -> bool:
+        return self.stop_reason is not None
+
+    @property
+    def stop_reason(self) -> str | None:
+        """Why the run is done; None while it is not."""
+        if self.n_evals >= self.max_evals:
+            return f"the budget of {self.max_evals} evaluations is spent"
+        if not self._run.ledger.pending and self._proposer.used_up():
+            return f"the design space is used up: no design is left beyond the {self._run.ledger.count} tried"
+        return None
+
+    @property
+    def max_evals(self) -> int:
+        """The budget. Raise it at any time to go on."""
+        return self._run.max_evals
+
+    @max_evals.setter
+    def max_evals(self, value: int) -> None:
+        budget, asked = checks.whole("max_evals", value, 1), self._run.ledger.n_asked
+        if budget < asked:
+            raise ValueError(f"max_evals={budget} is below the {asked} designs that were already handed out")
+        if budget != self.max_evals:
+            self._commit({"op": "budget", "max_evals": budget})
+
+    @property
+    def variables(self) -> dict[str, Variable]:
+        return dict(self._run.ledger.space.variables)
+
+    @property
+    def n_obj(self) -> int:
+        return self._run.definition.n_obj
+
+    @property
+    def n_ineq(self) -> int:
+        return self._run.definition.n_ineq
+
+    @property
+    def n_eq(self) -> int:
+        return self._run.definition.n_eq
+
+    @property
+    def eq_tol(self) -> Floats:
+        """One tolerance for each equality."""
+        return self._run.definition.eq_tol.copy()
+
+    @property
+    def metadata(self) -> dict[str, Any]:
+        return copy.deepcopy(self._run.definition.metadata)
+
+    @property
+    def pop_size(self) -> int:
+        return self._run.search["settings"]["pop_size"]
+
+    @property
+    def strategy(self) -> str:
+        return self._run.search["strategy"]
+
+    @property
+    def seed(self) -> int:
+        return self._run.seed
+
+    def _attach(
+        self, run: Run, initial: Any, screen: Any, checkpoint: storage.Checkpoint | None = None
+    ) -> None:
+        if screen is not None and not callable(screen):
+            raise ValueError(f"screen must be a function of one design, got {screen!r}")
+        self._run = run
+        self._checkpoint = checkpoint
+        self._proposer = Proposer(
+            run, run.ledger.space.read("initial", [] if initial is None else initial), screen
+        )
+        self._unanswered = sorted(run.ledger.pending)
+
+    def _resume_as(self, wanted: Run, any_seed: bool) -> None:
+        run = self._run
+        changes = list(differences(run.definition.to_json(), wanted.definition.to_json()))
+        changes += differences(run.seed, run.seed if any_seed else wanted.seed, "seed")
+        if changes:
+            raise storage.CheckpointError(
+                f"the checkpoint belongs to another problem: {'; '.join(changes)}. "
+                "Undo that, or start a new checkpoint and add() the results that still hold."
+            )
+        if wanted.max_evals != run.opened_with:
+            budget = max(wanted.max_evals, run.ledger.n_asked)
+            self._commit({"op": "budget", "max_evals": budget, "opened_with": wanted.max_evals})
+        if changes := list(differences(run.search, wanted.search)):
+            log.warning("the search goes on with other settings: %s", "; ".join(changes))
+            self._commit({"op": "search", "search": wanted.search})
+        if self.done:
+            self.close()
+
+    def _hand_out(self, n: int | None) -> Ints:
+        ledger, last = self._run.ledger, self._run.last_ask
+        n = None if n is None else checks.whole("n", n, 0)
+        size = self._proposer.default_size() if n is None else n
+        unanswered = [trial for trial in self._unanswered if trial in ledger.pending]
+        ids = unanswered[:size]
+        # A loop that repeats its interrupted ask gets only the rest of it, and so goes on as it would have.
+        repeated = ids and (n is None or (last and last["n"] == n and set(ids) <= set(last["ids"])))
+        room = 0 if repeated else min(size - len(ids), self.max_evals - ledger.n_asked)
+        record: Record = {"op": "ask"}
+        if room:
+            X, origin = self._proposer.propose(room)
+            if len(X):
+                record["designs"] = records.designs_part(ledger.count, X, origin)
+                ids += range(ledger.count, ledger.count + len(X))
+        if ids or last is None or last["ids"]:
+            self._commit({**record, "last_ask": {"n": n, "ids": ids}})
+        self._unanswered = unanswered[size:]
+        return np.array(ids, dtype=np.int64)
+
+    def _last_ask(self) -> Ints:
+        last, pending = self._run.last_ask, self._run.ledger.pending
+        if last is None:
+            raise ValueError("tell() came before ask(); for results obtained elsewhere use add(X, F, G, H)")
+        if pending and not last["ids"]:
+            raise ValueError(
+                f"the last ask gave no designs, while {len(pending)} earlier ones wait in `pending`; "
+                "answer those with tell(..., ids=...) or fail(ids, reason)"
+            )
+        return np.array(last["ids"], dtype=np.int64)
+
+    def _commit(self, record: Record | None) -> None:
+        if record is None:
+            return
+        if self._checkpoint is None:
+            self._run.apply(record)
+        else:
+            self._checkpoint.commit(record)
+            if self.done:
+                self.close()
+
+    def _trials(self, ids: Ints) -> list[Trial]:
+        ledger = self._run.ledger
+        return [Trial(int(i), x, ledger.space.params(x)) for i, x in zip(ids, ledger.X[ids], strict=True)]

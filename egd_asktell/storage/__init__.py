@@ -1,0 +1,6 @@
+"""A run on disk: an append-only journal that is the truth, and a snapshot that makes loading quick."""
+
+from .checkpoint import Checkpoint, load, save
+from .files import CheckpointError
+
+__all__ = ["Checkpoint", "CheckpointError", "load", "save"]

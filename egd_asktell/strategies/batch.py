@@ -1,0 +1,74 @@
+"""The designs of one ask, and the tests that a candidate must pass to be among them."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, Ints, Mask
+from ..ledger import Ledger
+from .failures import FailureModel
+
+Screen = Callable[[Any], Any]
+
+
+class Batch:
+    """Takes only designs that are new to the run and pass the user's screen."""
+
+    def __init__(self, ledger: Ledger, size: int, screen: Screen | None, rng: np.random.Generator) -> None:
+        self.rng = rng
+        self.missing = size
+        self.X = np.empty((0, len(ledger.space.names)))
+        self.origin = np.empty(0, dtype=np.int64)
+        self._ledger = ledger
+        self._screen = screen
+        self._judged: set[int] = set()
+
+    @cached_property
+    def failure_model(self) -> FailureModel:
+        return FailureModel(self._ledger)
+
+    @contextmanager
+    def limited_to(self, n: int) -> Iterator[None]:
+        """Take at most n designs inside this block."""
+        withheld = max(self.missing - n, 0)
+        self.missing -= withheld
+        yield
+        self.missing += withheld
+
+    def offer(self, U: Floats, origin: int | Ints) -> None:
+        """Candidates in the unit cube, most wanted first. Those that are likely to fail are passed over."""
+        origins = np.broadcast_to(origin, len(U))
+        X = self._ledger.space.decode(U)
+        if self._ledger.reasons:
+            worth_it = self.rng.random(len(U)) < self.failure_model.acceptance(self._ledger.space.encode(X))
+            X, origins = X[worth_it], origins[worth_it]
+        self.take(X, origins)
+
+    def take(self, X: Floats, origin: int | Ints) -> None:
+        """Designs in the user's values, most wanted first."""
+        rows: list[int] = []
+        for row, key in enumerate(self._ledger.space.keys(X).tolist()):
+            if len(rows) == self.missing:
+                break
+            if key not in self._ledger.known_keys and key not in self._judged:
+                self._judged.add(key)
+                if self._screen is None or self._passes(X[row]):
+                    rows.append(row)
+        self.X = np.vstack([self.X, X[rows]])
+        self.origin = np.concatenate([self.origin, np.broadcast_to(origin, len(X))[rows]])
+        self.missing -= len(rows)
+
+    def screened(self, X: Floats) -> Mask:
+        """Which of these designs the user's screen lets through."""
+        return np.array([self._passes(x) for x in X], dtype=bool)
+
+    def _passes(self, x: Floats) -> bool:
+        if self._screen is None:
+            return True
+        verdict = self._screen(self._ledger.space.argument(x))
+        if not isinstance(verdict, bool | np.bool_):
+            raise ValueError(f"screen must return True or False, got {verdict!r} for {x.tolist()}")
+        return bool(verdict)
