@@ -209,9 +209,11 @@ def _pushed_curve(mw: _MW) -> Array:
     return _pushed(mw, mw.shape(1, fronts.unit_interval()))
 
 
-def _second_boundary(mw: _MW) -> Array:
-    """One connected front: the curve, or the second constraint's boundary where that lies above it."""
-    return fronts.pushed_out(mw.shape(1, fronts.unit_interval()), lambda F: mw.constraints(F)[1:])
+def _lifted_curve(constraint: int) -> Callable[[_MW], Array]:
+    """One connected front: the curve, or this constraint's boundary where that lies above it."""
+    return lambda mw: fronts.pushed_out(
+        mw.shape(1, fronts.unit_interval()), lambda F: [mw.constraints(F)[constraint]]
+    )
 
 
 def _front5(mw: _MW) -> Array:
@@ -231,7 +233,8 @@ def _front10(mw: _MW) -> Array:
 
 def _front11(mw: _MW) -> Array:
     """Two pieces, and the single point at which two constraints' boundaries cross the circle."""
-    return np.hstack([_pushed(mw, sqrt(2) * fronts.directions(2)), [[1], [1]]])
+    pieces = _pushed(mw, sqrt(2) * fronts.directions(2))
+    return fronts.nondominated(np.hstack([pieces, [[1], [1]]]))
 
 
 def _front14(mw: _MW) -> Array:
@@ -246,7 +249,7 @@ def _front14(mw: _MW) -> Array:
 _SUITE = [
     _MW(_biased, _shallow_line, _mw1, _cut_curve),
     _MW(_multimodal, _line, _mw2, _cut_curve),
-    _MW(_linked, _line, _mw3, _second_boundary),
+    _MW(_linked, _line, _mw3, _lifted_curve(1)),
     _MW(_biased, lambda g, *x: g * plane(*x), _mw4, _cut_plane, n_obj=3),
     _MW(_biased, _arc(1, 1), _mw5, _front5),
     _MW(_multimodal, _arc(1.1, 1.0999), _mw6, _cut_sphere(1.1)),
@@ -255,7 +258,7 @@ _SUITE = [
     _MW(_biased, _shape9, _mw9, _pushed_curve),
     _MW(_multimodal, _shape10, _mw10, _front10),
     _MW(_linked, _arc(sqrt(2), sqrt(1.9999)), _mw11, _front11),
-    _MW(_biased, _shape12, _mw12, _second_boundary),
+    _MW(_biased, _shape12, _mw12, _lifted_curve(0)),
     _MW(_multimodal, _shape13, _mw13, _pushed_curve),
     _MW(_stretched_linked, _shape14, _mw14, _front14, n_obj=3),
 ]
