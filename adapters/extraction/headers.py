@@ -1,0 +1,219 @@
+"""Which column a name in the lines above a table stands for."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from ..errors import ExtractError
+from .rows import BLANKS, LABEL, Row, Span, is_filler, overlap, split_delimited
+
+_MAX_LINES = 6
+_MAX_OFFSET = 6  # how far a short number may stand from the name of its column
+_LEAD = re.compile(r"\s*(?:[#%!$@]+|//|(?i:variables)\s*=)")
+_WORDS = r'"[^"]*"|\S+'
+_WITH_UNITS = r'"[^"]*"|\S+(?: ?[(\[][^()\[\]]*[)\]](?!\S))?'
+_PHRASES = r'"[^"]*"|[^\s"]+(?: [^\s"]+)*'
+_IN_VECTORS = r"[^\s()]+"
+_LIST_IN_SENTENCE = re.compile(r"\(([^(),]+(?:,[^(),]+)+)\)")
+_SHORT_UNITS = (
+    r"[kMGmuµn]?(?:s|m|g|N|Pa|Hz|W|V|A|J|K|Nm)(?:\^?[23²³])?|sec|deg|rad|°C?|%|-|psi|in|lbf?|dB|\w+/\S+"
+)
+_UNIT = re.compile(rf"\s*\[[^\[\]]*\]$|\s+\([^()]*\)$|\((?:{_SHORT_UNITS})\)$|(?:, | / )(?:{_SHORT_UNITS})$")
+
+
+@dataclass(frozen=True)
+class Column:
+    """A place in the rows: the cell at `index`, or else whatever stands under `names[at]`."""
+
+    index: int | None
+    names: tuple[Span, ...] = ()
+    at: int = 0
+
+
+def cell_under(names: tuple[Span, ...], at: int, row: Row) -> int | None:
+    """The cell that belongs to a name by its place in the line. Raises LookupError if that is unclear."""
+
+    def distance(a: Span, b: Span) -> int:
+        return max(a[0] - b[1], b[0] - a[1], -1)
+
+    def owners(cell: Span) -> list[int]:
+        nearest = min(distance(cell, name) for name in names)
+        reach = nearest if nearest < 0 else min(nearest + 1, _MAX_OFFSET)
+        return [i for i, name in enumerate(names) if distance(cell, name) <= reach]
+
+    claims = {i: owners(cell) for i, cell in enumerate(row.spans)}
+    own = [i for i in claims if at in claims[i]]
+    own = [i for i in own if overlap(row.spans[i], names[at])] or own
+    if len(own) > 1 or (own and len(claims[own[0]]) > 1):
+        raise LookupError
+    return own[0] if own else None
+
+
+def header_lines(above: list[str]) -> list[str]:
+    """The paragraph right above the rows, nearest line first."""
+    lines: list[str] = []
+    for line in reversed(above):
+        if not is_filler(line):
+            lines.append(line.rstrip("\n"))
+        elif lines and not line.strip() and not _only_units(lines[-1]):
+            break
+    declared = next((i for i, line in enumerate(lines) if re.match(r"\s*variables\s*=", line, re.I)), None)
+    if declared is not None:  # Tecplot: the names may take several lines, and a ZONE record follows
+        more = [line for line in reversed(lines[:declared]) if line.lstrip().startswith('"')]
+        return [" ".join([lines[declared], *more])]
+    return lines[:_MAX_LINES]
+
+
+def _only_units(line: str) -> bool:
+    return all(re.fullmatch(rf"[(\[].*[)\]]|{_SHORT_UNITS}", word) for word in re.findall(r"[^\s,;|]+", line))
+
+
+def _unwrapped(line: str) -> str:
+    """Blank out a comment mark, and brackets round the whole line, keeping all else in its place."""
+    if lead := _LEAD.match(line):
+        line = " " * lead.end() + line[lead.end() :]
+    return re.sub(r'^(\s*)\((".*")\)\s*$', r"\1 \2", line)
+
+
+def _pieces(line: str, pattern: str) -> tuple[list[str], tuple[Span, ...]]:
+    found = list(re.finditer(pattern, line))
+    return [match[0].strip('"') for match in found], tuple(match.span() for match in found)
+
+
+def _without_empty_end(cells: list[str]) -> list[str]:
+    while cells and not cells[-1]:
+        cells = cells[:-1]
+    return cells
+
+
+def _splits(line: str, row: Row) -> Iterator[list[str]]:
+    if row.delimiter != BLANKS:
+        cells = split_delimited(line if row.delimiter != "\t" else line.lstrip(" "), row.delimiter)
+        names, filled = _without_empty_end(cells), len(_without_empty_end(row.cells))
+        if len(cells) >= filled and (len(cells) > 1 or filled == 1):
+            yield (names + [""] * len(row.cells))[: len(row.cells)] if len(names) <= len(row.cells) else names
+            return
+    patterns = (_WITH_UNITS, _PHRASES, _WORDS, _IN_VECTORS) if "(" in row.line else (_WITH_UNITS, _PHRASES)
+    if "," in line:
+        yield _without_empty_end(split_delimited(line, ","))
+    if "\t" in line.strip():
+        yield split_delimited(line.strip(), "\t")
+    for pattern in patterns:
+        yield _pieces(line, pattern)[0]
+    if len(row.cells) == 1:
+        yield [line.strip()]
+
+
+def _listed_in_sentence(line: str, row: Row) -> list[str] | None:
+    """CalculiX: `forces (fx,fy,fz) for set ...`, over rows that may begin with an unnamed node number."""
+    if row.delimiter != BLANKS or len(lists := _LIST_IN_SENTENCE.findall(line)) != 1:
+        return None
+    names = [name.strip() for name in lists[0].split(",")]
+    count = len(row.kinds.rstrip(LABEL))
+    if count == len(names) + 1 and row.cells[0].isdigit():
+        names.insert(0, "")
+    return names + [""] * (len(row.cells) - count) if len(names) == count else None
+
+
+def _by_place(line: str, row: Row) -> list[tuple[str, Column]]:
+    """Names matched to cells by where they stand, if the line is evidently laid out over the row."""
+    if not row.is_spread or "\t" in line.strip():
+        return []
+    phrases = list(re.finditer(_PHRASES, line))
+    pieces: list[tuple[str, Span]] = []
+    for phrase in phrases:
+        words = [
+            (m[0], (phrase.start() + m.start(), phrase.start() + m.end()))
+            for m in re.finditer(r"\S+", phrase[0])
+        ]
+        homes = [[i for i, cell in enumerate(row.spans) if overlap(cell, span)] for _, span in words]
+        one_each = all(len(home) == 1 for home in homes) and len({home[0] for home in homes}) == len(words)
+        pieces += words if one_each else [(phrase[0].strip('"'), phrase.span())]
+    spans = tuple(span for _, span in pieces)
+    named, clear = [], 0
+    for at, (name, _) in enumerate(pieces):
+        try:
+            index = cell_under(spans, at, row)
+        except LookupError:
+            continue
+        clear += index is not None
+        named.append((name, Column(None, spans, at)))
+    return named if len(phrases) > 1 and clear >= 2 and 4 * len(named) >= 3 * len(pieces) else []
+
+
+def _columns(line: str, row: Row) -> list[tuple[str, Column]]:
+    line = _unwrapped(line)
+    counted = _listed_in_sentence(line, row)
+    if counted:
+        return [(name, Column(i)) for i, name in enumerate(counted)]
+    counted = next((names for names in _splits(line, row) if len(names) == len(row.cells)), None)
+    placed = _by_place(line, row)
+    if counted is None:
+        if row.delimiter != BLANKS and len(names := next(_splits(line, row))) > len(row.cells) > 1:
+            return [(name, Column(len(row.cells))) for name in names]  # the first row is short of cells
+        return placed
+    by_count = [(name, Column(i)) for i, name in enumerate(counted)]
+    # The counts can agree by chance, as when one name has two words and one column has no name.
+    under = [(name, cell_under(c.names, c.at, row)) for name, c in placed]
+    if (
+        under
+        and len(under) == len(placed[0][1].names) < len(counted)
+        and all(i is not None for _, i in under)
+    ):
+        return [(name, c) for name, c in by_count if all(n != name or i == c.index for n, i in under)]
+    return by_count
+
+
+def _squeezed(name: str) -> str:
+    return " ".join(name.split())
+
+
+def _compact(name: str) -> str:
+    return "".join(name.split()).casefold()
+
+
+_SPELLINGS: tuple[Callable[[str], str], ...] = (
+    _squeezed,
+    lambda name: _UNIT.sub("", _squeezed(name)),
+    lambda name: _UNIT.sub("", _squeezed(name)).partition(": ")[0].rstrip(".:"),
+    lambda name: re.sub(r" \S+-$", "", _squeezed(name)),  # a neighbour hyphenated over two lines
+)
+
+
+class Header:
+    """The names over a table, line by line from the nearest, and then those that take several lines."""
+
+    def __init__(self, above: list[str], row: Row) -> None:
+        self.lines = header_lines(above)
+        self._levels = [_columns(line, row) for line in self.lines]
+        stacks: dict[int, list[tuple[str, Column]]] = {}
+        for level in self._levels:
+            for name, column in level:
+                index = cell_under(column.names, column.at, row) if column.index is None else column.index
+                if index is not None and name:
+                    stacks.setdefault(index, []).append((name, column))
+        for depth in range(2, len(self.lines) + 1):
+            self._levels.append(
+                [
+                    (" ".join(n for n, _ in reversed(s[:depth])), s[0][1])
+                    for s in stacks.values()
+                    if len(s) >= depth
+                ]
+            )
+
+    @property
+    def names(self) -> list[str]:
+        return [name for level in self._levels[: len(self.lines)] for name, _ in level if name]
+
+    def find(self, wanted: str) -> Column | None:
+        """An exact name wins over one with a unit, and either over one in another letter case."""
+        for compare in (_squeezed, _compact):
+            for spelling in _SPELLINGS:
+                for level in self._levels:
+                    found = [(n, column) for n, column in level if compare(spelling(n)) == compare(wanted)]
+                    if len(found) > 1:
+                        names = ", ".join(repr(name) for name, _ in found)
+                        raise ExtractError(f"{wanted!r} fits several columns ({names}); give a position")
+                    if found:
+                        return found[0][1]
+        return None

@@ -1,0 +1,83 @@
+"""A file as a stream of numbered lines, and the part of it that a query looks at."""
+
+import re
+from collections import deque
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice, takewhile
+from pathlib import Path
+
+from ..errors import ExtractError
+from ..text import open_text
+
+Line = tuple[int, str]  # the number from 1, and the text with its newline
+MAX_LINE = 1 << 22
+_BLOCK = 1 << 18
+_LINE = re.compile(r"[^\n]*\n")  # str.splitlines would also break at a form feed
+
+
+def _blocks(path: Path, split_long: bool) -> Iterator[list[str]]:
+    with open_text(path) as file:
+        rest = ""
+        while block := file.read(_BLOCK):
+            whole, newline, rest = (rest + block).rpartition("\n")
+            yield _LINE.findall(whole + newline)
+            if len(rest) > MAX_LINE:
+                if not split_long:
+                    raise ExtractError(f"a line is longer than {MAX_LINE} characters; is this a text file?")
+                yield [rest]
+                rest = rest[-1000:]
+        if rest.strip("\x1a"):
+            yield [rest.rstrip("\x1a")]
+
+
+def numbered_lines(path: Path, *, split_long: bool = False) -> Iterator[Line]:
+    return enumerate(chain.from_iterable(_blocks(path, split_long)), 1)
+
+
+class Anchor:
+    """A text to look for. The number of blanks between its words does not matter."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+        pattern = r"\s+".join(map(re.escape, text.split()))
+        start = r"(?<!\S)" if text[0].isspace() else ""
+        end = r"(?!\S)" if text[-1].isspace() else r"(?![0-9])" if re.search(r"(?<![.\d])\d+$", text) else ""
+        self.search = re.compile(start + pattern + end).search  # "STEP 1" is not in "STEP 10"
+
+    def missing(self) -> ExtractError:
+        return ExtractError(f"no line holds {self.text!r}")
+
+
+def between(lines: Iterator[Line], after: Iterable[Anchor], before: Anchor | None) -> Iterator[Line]:
+    """The lines from the one that holds the last of `after`, each found in turn, up to `before`."""
+    found: list[Line] = []
+    for anchor in after:
+        found = list(islice((line for line in lines if anchor.search(line[1])), 1))
+        if not found:
+            raise anchor.missing()
+    return chain(found, until(lines, before))
+
+
+def until(lines: Iterator[Line], before: Anchor | None) -> Iterator[Line]:
+    return lines if before is None else takewhile(lambda line: not before.search(line[1]), lines)
+
+
+class Lookahead:
+    """Lines that can be looked at before they are taken, or put back."""
+
+    def __init__(self, lines: Iterator[Line]) -> None:
+        self.source = lines
+        self._waiting: deque[Line] = deque()
+
+    def __iter__(self) -> "Lookahead":
+        return self
+
+    def __next__(self) -> Line:
+        return self._waiting.popleft() if self._waiting else next(self.source)
+
+    def put_back(self, *lines: Line) -> None:
+        self._waiting.extendleft(reversed(lines))
+
+    def peek(self, count: int) -> list[Line]:
+        self._waiting.extend(islice(self.source, max(0, count - len(self._waiting))))
+        return list(islice(self._waiting, count))

@@ -1,0 +1,107 @@
+"""Starting a process so that its whole tree can be ended, and ending it.
+
+A tree is found three ways, since each can be escaped: by descent, by process group, and by a
+marker variable in the environment, which also reaches daemons and the orphans of an earlier run.
+"""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import psutil
+
+GRACE_S = 2.0  # between asking a solver to stop, so that it can return its licence, and killing it
+
+
+def start(command: Sequence[str] | str, **options: Any) -> "subprocess.Popen[bytes]":
+    """Start a process in a group of its own, out of reach of the terminal's Ctrl-C."""
+    if sys.platform == "win32":
+        options["creationflags"] = subprocess.CREATE_NEW_PROCESS_GROUP
+    else:
+        options["start_new_session"] = True
+    return subprocess.Popen(command, **options)
+
+
+def describe_exit(code: int) -> str:
+    if code >= 0:
+        return f"exited with code {code}"
+    with suppress(ValueError):
+        return f"was killed by {signal.Signals(-code).name}"
+    return f"was killed by signal {-code}"
+
+
+def allow_for_own_signal(code: int) -> None:
+    """A scheduler signals a job's processes in turn. If ours is next, the design is not at fault."""
+    if any(code in (-number, 128 + number) for number in (signal.SIGTERM, signal.SIGINT)):
+        time.sleep(0.5)
+
+
+def may_have_survivors(leader: int) -> bool:
+    """A quick test, after a process has ended, of whether its group lives on."""
+    if sys.platform == "win32":
+        return True
+    try:
+        os.killpg(leader, 0)
+    except OSError:
+        return False
+    return True
+
+
+def _running(process: "psutil.Process") -> bool:
+    import psutil
+
+    with suppress(psutil.Error):
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+def find_tree(mark: str | None, leaders: Collection[int] = ()) -> "list[psutil.Process]":
+    """The living processes that bear the mark or belong to a leader's group, with their descendants."""
+    import psutil
+
+    found = set()
+    for pid in psutil.pids():
+        with suppress(psutil.Error, OSError):
+            in_group = sys.platform != "win32" and os.getpgid(pid) in leaders
+            if pid != os.getpid() and (in_group or (mark and _bears(psutil.Process(pid), mark))):
+                found.add(psutil.Process(pid))
+    for process in list(found):
+        with suppress(psutil.Error):
+            found.update(process.children(recursive=True))
+    return [process for process in found if _running(process)]
+
+
+def _bears(process: "psutil.Process", mark: str) -> bool:
+    return mark.upper() in map(str.upper, process.environ())  # Windows turns names to upper case
+
+
+def end_tree(mark: str | None, leaders: Collection[int] = ()) -> None:
+    """Ask the tree to stop, then kill what is left, and what it has started meanwhile."""
+    import psutil
+
+    survivors: list[psutil.Process] = []
+    for method in ("terminate", "kill", "kill", "kill"):
+        survivors = list({*survivors, *find_tree(mark, leaders)})
+        if not survivors:
+            return
+        for process in survivors:
+            with suppress(psutil.Error):
+                getattr(process, method)()
+        deadline = time.monotonic() + GRACE_S
+        while (survivors := list(filter(_running, survivors))) and time.monotonic() < deadline:
+            time.sleep(0.005)
+
+
+def holds_open(process: "psutil.Process", paths: Collection[Path]) -> bool:
+    import psutil
+
+    with suppress(psutil.Error):
+        return any(Path(file.path) in paths for file in process.open_files())
+    return False
