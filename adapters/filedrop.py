@@ -101,7 +101,7 @@ class FileDropSimulator(Simulator):
         """Post the request, unless an earlier run left this very one out."""
         folder = attempt.folder.parent
         design = hashlib.sha256(
-            json.dumps([attempt.params, self._fingerprint], sort_keys=True).encode()
+            json.dumps([attempt.params, self.fingerprint], sort_keys=True).encode()
         ).hexdigest()
         with suppress(FileNotFoundError, ValueError):
             ticket = json.loads((folder / _TICKET_FILE).read_bytes())

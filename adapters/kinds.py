@@ -33,5 +33,5 @@ def from_dict(data: Mapping[str, Any]) -> Simulator:
             raise SetupError(f"a {kind} simulator needs {name!r}", (name,))
     simulator = _KINDS[kind](**keywords)
     if fingerprint:
-        simulator._fingerprint = fingerprint  # spares each copy reading the input files again
+        simulator.fingerprint = fingerprint  # spares each copy reading the input files again
     return simulator

@@ -85,7 +85,7 @@ class Simulator(ABC):
         returned, never raised. Raises Cancelled after `cancel`, and OSError if the folder is unusable.
         """
         params, place = plain_params(params), EvaluationFolder(folder)
-        if not again and (outcome := self._recorded(params, place)):
+        if not again and (outcome := self.recorded(params, place.path)):
             return outcome
         if not self._supervised:
             return self._evaluate_here(params, place.path, again, self._is_cancelled)
@@ -140,16 +140,18 @@ class Simulator(ABC):
         return self._cancelled
 
     def _for_supervisor(self) -> dict[str, Any]:
-        return {**self.to_dict(), "fingerprint": self._fingerprint}
+        return {**self.to_dict(), "fingerprint": self.fingerprint}
 
     @cached_property
-    def _fingerprint(self) -> str:
+    def fingerprint(self) -> str:
+        """A digest of all that bears on the results: commands, templates, input files, outputs."""
         definition = {k: v for k, v in self.to_dict().items() if k not in _NO_BEARING_ON_RESULTS}
         return hashlib.sha256(json.dumps([definition, self._source_digest()]).encode()).hexdigest()[:16]
 
-    def _recorded(self, params: dict[str, Any], place: EvaluationFolder) -> Outcome | None:
-        outcome = recover(place.path, params)
-        if outcome is None or outcome.fingerprint != self._fingerprint:
+    def recorded(self, params: Mapping[str, Any], folder: PathLike) -> Outcome | None:
+        """The outcome that `evaluate` would return without a run, if there is one."""
+        outcome = recover(folder, params)
+        if outcome is None or outcome.fingerprint != self.fingerprint:
             return None
         if outcome.failure:
             return None if outcome.failure.kind == "setup" else outcome
@@ -160,7 +162,7 @@ class Simulator(ABC):
     ) -> Outcome:
         place = EvaluationFolder(folder)
         with place.claimed(cancelled):
-            if not again and (outcome := self._recorded(params, place)):
+            if not again and (outcome := self.recorded(params, place.path)):
                 return outcome
             place.set_outcome_aside()
             if place.last_attempt():
@@ -185,7 +187,7 @@ class Simulator(ABC):
                     continue
             seconds = time.monotonic() - started
             return Outcome(
-                params, outputs, failure, attempt.folder, count, seconds, attempt.steps, self._fingerprint
+                params, outputs, failure, attempt.folder, count, seconds, attempt.steps, self.fingerprint
             )
 
     def _accepted(self, outputs: Mapping[str, float]) -> dict[str, float]:

@@ -17,6 +17,7 @@ _MESSAGE = re.compile(
 _SPACED_TITLE = re.compile(r"(?<!\S)(?:[A-Za-z] ){4}")
 _NUMBERS = re.compile(r"[-+]?\d[\d.]*(?:[eEdD][-+]?\d+)?")
 _ALIKE = 0.7
+_TITLE_LINES = 12
 
 
 class Gap(Enum):
@@ -27,6 +28,10 @@ class Gap(Enum):
 
 def is_page_mark(line: str) -> bool:
     return bool(_PAGE.search(line))
+
+
+def is_message(line: str) -> bool:
+    return bool(_MESSAGE.search(line))
 
 
 def squeezed(line: str) -> str:
@@ -49,7 +54,8 @@ class Heading:
 
     def __init__(self, above: list[str], anchor: Anchor | None, seen: list[str]) -> None:
         self._lines = {squeezed(line) for line in (*seen, *above) if not is_filler(line)} - {""}
-        self._titles = [squeezed(line) for line in above if not is_filler(line) and not is_page_mark(line)]
+        titles = [squeezed(line) for line in seen if not is_filler(line) and not is_page_mark(line)]
+        self._titles = list(filter(None, titles))[-_TITLE_LINES:]
         self._header = [squeezed(line) for line in header_lines(above)]
         self._anchor = anchor
 
@@ -67,11 +73,12 @@ class Heading:
         new = [line for line in text if line not in self._lines]
         header_again = bool(self._header) and self._header[0] in text
         title_again = any(self._anchor.search(f" {line} ") for line in text) if self._anchor else False
+        title_again = title_again or any(line in self._titles and line not in self._header for line in text)
         if not new:
             other_title = any(line not in self._titles and _SPACED_TITLE.search(line) for line in text)
             printed_again = restarts and not paged and any(line not in self._header[:1] for line in text)
             return Gap.NEW_TABLE if other_title or printed_again else Gap.SAME_TABLE
-        unexplained = [line for line in new if not _MESSAGE.search(line)]
+        unexplained = [line for line in new if not is_message(line)]
         if any(alike(line, title) for line in unexplained for title in self._titles):
             # Comments that a restarted solver writes again differ in their dates and settings.
             resumed = header_again and rising and not self._anchor and all(map(is_comment, new))

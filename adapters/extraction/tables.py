@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ..errors import ExtractError
 from ..numerals import shows_decimal_comma
-from .gaps import Gap, Heading, alike, is_page_mark
+from .gaps import Gap, Heading, alike, is_message, is_page_mark
 from .headers import Header, header_lines
 from .lines import Anchor, Line, Lookahead
 from .rows import BAD, BLANKS, EMPTY, LABEL, NUMBER, Row, guess_delimiter, is_comment, is_filler
@@ -113,42 +113,46 @@ class Table:
 
     def _read(self) -> Iterator[Row]:
         yield self.first
-        gap: deque[Line] = deque(maxlen=_CONTEXT_LINES)
+        gap: list[Line] = []
         has_text = summed_up = False
         for line in self._lines:
             row = self._row(line)
-            if not self._fits(row, adjacent=not gap):
-                if gap and self._finder.first_row(line, [text for _, text in gap]):
-                    self._lines.put_back(*gap, line)
-                    return
-                if len(gap) == _CONTEXT_LINES:
-                    self._finder.pass_over(gap[0])
+            if self._fits(row, adjacent=not gap):
+                summary = self.is_summary(row)
+                if has_text and not self._goes_on(gap, row, summary or summed_up):
+                    self._lines.put_back(line)
+                    break
+                gap, has_text, summed_up = [], False, summary
+                self._last = self._last if summary else row
+                yield row
+            elif len(gap) >= _CONTEXT_LINES and (is_filler(line[1]) or is_message(line[1])):
+                continue
+            elif len(gap) >= 2 * _CONTEXT_LINES or self._other_rows_begin(line, gap):
+                self._lines.put_back(line)
+                break
+            else:
                 gap.append(line)
                 has_text = has_text or not is_filler(line[1])
-                continue
-            summary = self.is_summary(row)
-            if has_text and not self._goes_on(gap, row, summary or summed_up):
-                self._lines.put_back(*gap, line)
-                return
-            if gap:
-                gap.clear()
-                has_text = False
-            summed_up = summary
-            if not summary:
-                self._last = row
-            yield row
         self._lines.put_back(*gap)
 
-    def _goes_on(self, gap: deque[Line], row: Row, at_summary: bool) -> bool:
+    def _other_rows_begin(self, line: Line, gap: list[Line]) -> bool:
+        """Another table ends this one, unless this one's rows go on below it, as they do in a log."""
+        if not gap or not self._finder.first_row(line, [text for _, text in gap]):
+            return False
+        if not self._strict or not (self._finder.anchor or self._finder.style.by_name):
+            return True
+        ahead = map(self._row, self._lines.peek(_CONTEXT_LINES))
+        return not any(row.kinds == self.first.kinds and self._rises(row) for row in ahead)
+
+    def _rises(self, row: Row) -> bool:
+        key, last = row.key, self._last.key
+        return key is not None and last is not None and (key > last or key == last != self.first.key)
+
+    def _goes_on(self, gap: list[Line], row: Row, at_summary: bool) -> bool:
         text = [line for _, line in gap]
-        key, first, last = row.key, self.first.key, self._last.key
-        rising = key is not None and last is not None and key > last
-        restarts = row.cells[0] == self.first.cells[0] and (
-            self._last is self.first or first != last or key is None
-        )
-        restarts = restarts or (key is not None and first is not None and key < first and self._ascends())
-        nearest = header_lines(text)[:1]
-        has_names = len(Header(nearest, row).names) >= max(2, row.numeric - 1)
+        rising = self._rises(row)
+        restarts = not rising and (row.cells[0] == self.first.cells[0] or self._falls_back(row))
+        has_names = len(Header(header_lines(text)[:1], row).names) >= max(2, row.numeric - 1)
         verdict = self._heading.judge(text, rising=rising, restarts=restarts, has_names=has_names)
         if verdict is Gap.UNCLEAR and self._strict and not at_summary:
             number, line = next((n, t) for n, t in gap if not is_filler(t))
@@ -158,8 +162,9 @@ class Table:
             )
         return verdict is Gap.SAME_TABLE
 
-    def _ascends(self) -> bool:
-        return self.first.key is not None and self._last.key is not None and self.first.key <= self._last.key
+    def _falls_back(self, row: Row) -> bool:
+        keys = [key for key in (row.key, self.first.key, self._last.key) if key is not None]
+        return len(keys) == 3 and keys == sorted(keys)
 
 
 def _pattern(row: Row) -> str:
