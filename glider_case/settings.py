@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from itertools import pairwise
+from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
@@ -49,6 +51,11 @@ class Skeleton(_Group):
     frames: int = Field(default=4, ge=2, le=12)
     ribs: int = Field(default=4, ge=1, le=20)
 
+    @field_validator("spars", mode="before")
+    @classmethod
+    def _from_text(cls, spars: Any) -> Any:
+        return spars.replace(",", " ").split() if isinstance(spars, str) else spars
+
     @field_validator("spars")
     @classmethod
     def _apart(cls, spars: tuple[float, ...]) -> tuple[float, ...]:
@@ -74,6 +81,24 @@ class Settings(_Group):
     channels: Channels = Channels()
     skeleton: Skeleton = Skeleton()
     mesh: Mesh = Mesh()
+
+    def as_constants(self) -> dict[str, Any]:
+        """One flat entry for each setting, such as `loads_equipment_n`, as a study's constants."""
+        return {
+            f"{group}_{key}": " ".join(map(str, value)) if isinstance(value, tuple) else value
+            for group, values in self.model_dump().items()
+            for key, value in values.items()
+        }
+
+    @classmethod
+    def from_constants(cls, constants: Mapping[str, Any]) -> Settings:
+        """The inverse of `as_constants`. Other names are ignored."""
+        groups: dict[str, dict[str, Any]] = {group: {} for group in cls.model_fields}
+        for name, value in constants.items():
+            group, _, key = name.partition("_")
+            if group in groups:
+                groups[group][key] = value
+        return cls.model_validate(groups)
 
 
 DEFAULTS = Settings()

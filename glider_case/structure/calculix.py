@@ -17,8 +17,8 @@ from ..settings import Settings
 from ..skeleton import Divisions, grid
 
 JOB = "skeleton"
-DIVISIONS = Divisions(body_spar=8, wing_spar=8, between_spars=6, overhang=2, crowding=1.5)
-LAYERS = 6
+DIVISIONS = Divisions(body_spar=8, wing_spar=8, between_spars=4, overhang=2, crowding=1.8)
+LAYERS = 4
 
 # A shell cannot end in a point, so the ribs' noses and tails keep this much depth.
 _LEAST_HALF_DEPTH_MM = 0.25

@@ -1,0 +1,231 @@
+"""The `egd-glider` command."""
+
+import os
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict
+from enum import Enum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+
+from egd_asktell import CheckpointError
+from egd_asktell.study import Results, StudyError
+
+from .design import BOUNDS, Design
+from .evaluation import evaluate
+from .inputs import changed_design, changed_settings
+from .outputs import write_design, write_study
+from .pictures import Glider
+from .settings import DEFAULTS, Settings
+from .study import MAX_EVALS, POP_SIZE, ShowProgress, calculix_simulator, evaluate_with_calculix, run_study
+
+FAILED, BAD_INPUT, STOPPED = 1, 2, 75
+PROGRESS_PAUSE_S = 3.0
+
+
+class Solver(str, Enum):
+    builtin = "builtin"
+    calculix = "calculix"
+
+
+class Strategy(str, Enum):
+    paper = "paper"
+    adaptive = "adaptive"
+    surrogate = "surrogate"
+
+
+SolverOption = Annotated[Solver, typer.Option(case_sensitive=False, help="calculix needs the program ccx.")]
+SettingsOption = Annotated[
+    Path | None, typer.Option("--settings", help="A YAML or JSON file of material, loads, limits and layout.")
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Change one setting, such as loads.equipment_n=9000."),
+]
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+@app.callback(invoke_without_command=True)
+def study(
+    context: typer.Context,
+    max_evals: Annotated[
+        int, typer.Option("--max-evals", "--budget", min=1, help="Evaluations.")
+    ] = MAX_EVALS,
+    pop_size: Annotated[int, typer.Option(min=2, help="Population.")] = POP_SIZE,
+    seed: Annotated[int, typer.Option(min=0, help="One seed gives one run.")] = 1,
+    strategy: Annotated[
+        Strategy, typer.Option(case_sensitive=False, help="What to try next.")
+    ] = Strategy.paper,
+    solver: SolverOption = Solver.builtin,
+    workers: Annotated[int, typer.Option(min=1, help="CalculiX runs at a time.")] = os.cpu_count() or 1,
+    settings_file: SettingsOption = None,
+    changes: SetOption = None,
+    out: Annotated[
+        Path | None, typer.Option(help="Results folder.  [default: glider.egd, or such as glider-seed2.egd]")
+    ] = None,
+) -> None:
+    """Optimize an underwater glider: the most volume for the lightest skeleton that survives the lift.
+
+    Writes the front as CSV, plots, and drawings and STL files of four designs. Run it again to resume.
+    """
+    if context.invoked_subcommand:
+        if any(
+            getattr(context.get_parameter_source(name), "name", "") != "DEFAULT" for name in context.params
+        ):
+            raise ValueError(f"put the options after the word '{context.invoked_subcommand}'")
+        return
+    settings = changed_settings(DEFAULTS, settings_file, changes or [])
+    _check_solver(solver)
+    folder = out or _default_folder(solver, strategy, seed, pop_size)
+    with _progress_display() as progress:
+        results = run_study(
+            folder,
+            settings=settings,
+            solver=solver.value,
+            strategy=strategy.value,
+            max_evals=max_evals,
+            pop_size=pop_size,
+            seed=seed,
+            workers=workers,
+            progress=progress,
+        )
+    if not results.optimizer.done:
+        _say("Stopped early; run the same command again to resume.")
+        raise typer.Exit(STOPPED)
+    _say("Drawing...")
+    _report(folder, results)
+
+
+@app.command()
+def design(
+    sources: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[FILE | STUDY] [NAME=VALUE]...",
+            help="A design file or a study's folder, and changes to it. What is left out is at mid-range.",
+        ),
+    ] = None,
+    id: Annotated[int | None, typer.Option(help="Which evaluation of the study, as in front.csv.")] = None,
+    solver: SolverOption = Solver.builtin,
+    settings_file: SettingsOption = None,
+    changes: SetOption = None,
+    out: Annotated[Path, typer.Option(help="Folder for the drawing and the STL files.")] = Path(
+        "glider-design"
+    ),
+) -> None:
+    """Evaluate and draw one design."""
+    assignments = list(sources or [])
+    path = Path(assignments.pop(0)) if assignments and _is_path(assignments[0]) else None
+    start, settings = Design(), DEFAULTS
+    if id is not None or (path and path.is_dir()):
+        start, settings = _from_study(path, id)
+        path = None
+    chosen = changed_design(start, path, assignments)
+    settings = changed_settings(settings, settings_file, changes or [])
+    _check_solver(solver)
+    if solver is Solver.calculix:
+        result = evaluate_with_calculix(chosen, out / "calculix", settings)
+    else:
+        result = evaluate(chosen, settings)
+    write_design(out, Glider("Glider", chosen, result, settings, solver.value))
+    for name, value in asdict(result).items():
+        print(f"{name:<18} {value:.6g}")
+    print(f"{'feasible':<18} {'yes' if max(result.constraints(settings)) <= 0 else 'no'}")
+    _say(f"The drawing and the STL files are in {out}")
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Ends in SystemExit: 0 on success, 2 on bad input, 1 on other trouble, 75 or 130 when stopped."""
+    try:
+        app(arguments, prog_name="egd-glider")
+    except (ValueError, StudyError, CheckpointError, OSError) as error:
+        advice = "\nUse --out to keep another study in another folder." * isinstance(error, CheckpointError)
+        _say(f"egd-glider: {error}{advice}")
+        sys.exit(FAILED if isinstance(error, OSError) else BAD_INPUT)
+
+
+def _default_folder(solver: Solver, strategy: Strategy, seed: int, pop_size: int) -> Path:
+    """Studies that differ in these options get folders of their own."""
+    marks = {
+        solver.value: solver is not Solver.builtin,
+        strategy.value: strategy is not Strategy.paper,
+        f"pop{pop_size}": pop_size != POP_SIZE,
+        f"seed{seed}": seed != 1,
+    }
+    return Path("-".join(["glider", *(mark for mark, differs in marks.items() if differs)]) + ".egd")
+
+
+def _check_solver(solver: Solver) -> None:
+    if solver is Solver.calculix:
+        with calculix_simulator() as simulator:
+            simulator.check(list(BOUNDS))
+
+
+def _is_path(text: str) -> bool:
+    return "=" not in text or os.path.exists(text)
+
+
+def _from_study(folder: Path | None, id: int | None) -> tuple[Design, Settings]:
+    if folder is None or id is None or not folder.is_dir():
+        raise ValueError("give a study's folder together with --id, such as: design glider.egd --id 2871")
+    results = Results.open(folder)
+    for entry in results.evaluations:
+        if entry.id == id and BOUNDS.keys() <= entry.values.keys():
+            values = (entry.values[name] for name in BOUNDS)
+            return Design.from_vector(values), Settings.from_constants(results.formulation.constants)
+    raise ValueError(f"{folder} holds no glider with id {id}")
+
+
+def _report(folder: Path, results: Results) -> None:
+    shown, history = write_study(folder, results), results.history
+    print(
+        f"{len(history)} evaluations, {history.feasible.sum()} feasible, {len(results.front())} on the front"
+    )
+    if history.reasons:
+        print(f"{len(history.reasons)} failed; the last: {history.reasons[max(history.reasons)]}")
+    if not shown:
+        print("No design is feasible yet. Raise --max-evals to go on.")
+    else:
+        print("\ndesign     id  volume L  mass kg  stress MPa  clearance mm  deflection mm")
+    for number, (id, result) in enumerate(shown.items(), 1):
+        print(
+            f"{number:6} {id:6} {result.volume_l:9.1f} {result.mass_kg:8.2f} {result.stress_mpa:11.1f} "
+            f"{result.clearance_mm:13.2f} {result.tip_deflection_mm:14.1f}"
+        )
+    files = "front.csv, overview.png, evaluations.png and design-*/" if shown else "evaluations.png"
+    print(f"\nIn {folder}: {files}")
+
+
+@contextmanager
+def _progress_display() -> Iterator[ShowProgress]:
+    """A live bar on a terminal; elsewhere a line now and then."""
+    last_count, last_time = -1, -PROGRESS_PAUSE_S
+
+    def line(done: int, budget: int) -> None:
+        nonlocal last_count, last_time
+        if done != last_count and (done == budget or time.monotonic() - last_time >= PROGRESS_PAUSE_S):
+            last_count, last_time = done, time.monotonic()
+            _say(f"{done}/{budget} evaluations")
+
+    if not sys.stderr.isatty():
+        yield line
+        return
+    with Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=Console(stderr=True)) as bar:
+        task = bar.add_task("Evaluating", total=None)
+        yield lambda done, budget: bar.update(task, completed=done, total=budget)
+
+
+def _say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
