@@ -1,0 +1,5 @@
+"""The `egd` command."""
+
+from .app import main
+
+__all__ = ["main"]

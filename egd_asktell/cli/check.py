@@ -1,0 +1,103 @@
+"""egd check"""
+
+import shlex
+import shutil
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import typer
+
+from adapters import Outcome
+from egd_asktell.study import Formulation, Study, StudyError
+from egd_asktell.study.designs import checked_design, trial_design
+from egd_asktell.study.expressions import UndefinedError
+
+from .options import OutOption, StudyArgument
+from .terminal import BAD_INPUT, FAILED, printable, say, short
+
+CHECK_FOLDER = "check"
+MAX_FILES_LISTED = 30
+
+
+def check(
+    study: StudyArgument,
+    out: OutOption = None,
+    assignments: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="NAME=VALUE", help="A variable's value; may be repeated."),
+    ] = None,
+) -> None:
+    """Evaluate one design on this machine and show every step. The study's results are not touched.
+
+    The design is the first under optimizer.initial, or else the middle of the ranges.
+    """
+    loaded = Study.load(study, out)
+    formulation = loaded.formulation
+    chosen = checked_design(formulation.variables, dict(map(_assignment, assignments or ())))
+    design = trial_design(formulation, (loaded.initial[0] if loaded.initial else {}) | chosen)
+    parameters = formulation.parameters(design)
+    _section("Inputs", _named(parameters))
+    if loaded.spec.simulator is None:
+        print(f"{study} is in order. It has no simulator, so work with egd ask and egd tell.")
+        return
+    folder = loaded.folder / CHECK_FOLDER
+    with loaded.simulator() as simulator:
+        shutil.rmtree(folder, ignore_errors=True)
+        say(f"Running in {folder} ...")
+        outcome = simulator.evaluate(parameters, folder, again=True)
+    _show_run(outcome)
+    if outcome.failure:
+        say(f"egd: the evaluation failed: {outcome.failure}")
+        raise typer.Exit(BAD_INPUT if outcome.failure.kind == "setup" else FAILED)
+    _section("Outputs", _named(outcome.outputs))
+    try:
+        _show_verdict(formulation, design, outcome.outputs)
+    except UndefinedError as error:
+        say(f"egd: the evaluation failed: {error}")
+        raise typer.Exit(FAILED) from None
+    print(f"{study} is in order. One evaluation took {outcome.seconds:.3g} s.")
+
+
+def _assignment(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise StudyError(f"--set takes NAME=VALUE, not '{text}'")
+    return name.strip(), value.strip()
+
+
+def _show_run(outcome: Outcome) -> None:
+    steps = [
+        f"{shlex.join(step['command'])}: exit code {step['exit_code']} after {step['seconds']:.3g} s"
+        for step in outcome.steps
+    ]
+    _section("Steps" if outcome.attempts == 1 else f"Steps of attempt {outcome.attempts}", steps)
+    files = sorted(path for path in outcome.folder.glob("*") if path.is_file())
+    listing = [f"{path.name} ({path.stat().st_size} bytes)" for path in files[:MAX_FILES_LISTED]]
+    _section(f"Files in {outcome.folder}", listing + ["..."] * (len(files) > MAX_FILES_LISTED))
+
+
+def _show_verdict(formulation: Formulation, design: Mapping[str, Any], outputs: Mapping[str, float]) -> None:
+    responses = formulation.responses(design, outputs)
+    values = formulation.quantities.compute_all({**outputs, **design})
+    derived = [name for name in formulation.quantities.derived if name not in formulation.parameter_names]
+    _section("Derived", _named({name: values.get(name, "undefined") for name in derived}))
+    senses = formulation.objectives.items()
+    values = formulation.quantities.fixed | values
+    _section("Objectives", [f"{sense} {name} = {short(values[name])}" for name, sense in senses])
+    verdicts = [
+        f"{constraint.text}: "
+        + (f"violated by {short(excess)}" if excess > 0 else f"met, margin {short(abs(excess))}")
+        for constraint, excess in zip(
+            formulation.constraints, formulation.excess(responses.G, responses.H), strict=True
+        )
+    ]
+    _section("Constraints", verdicts)
+
+
+def _named(values: Mapping[str, Any]) -> list[str]:
+    return [f"{name} = {short(value, digits=14)}" for name, value in values.items()]
+
+
+def _section(title: str, lines: list[str]) -> None:
+    if lines:
+        print(printable("\n  ".join([f"{title}:", *lines])), flush=True)

@@ -1,0 +1,104 @@
+"""egd export, ask and tell: a study as CSV."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from egd_asktell.study import Results, Study
+from egd_asktell.study.answers import tell_from_file
+from egd_asktell.study.feed import ask_optimizer
+from egd_asktell.study.spreadsheet import write_csv
+
+from .options import DecimalMark, DecimalOption, OutOption, StudyArgument
+from .terminal import say
+
+_COUNTS = {
+    "answered": "answered",
+    "imported": "imported",
+    "failed": "recorded as failed",
+    "known": "known already",
+    "empty": "with no results yet",
+    "outside": "left out, being outside the variables' ranges",
+}
+
+
+def export(
+    study: StudyArgument,
+    out: OutOption = None,
+    everything: Annotated[bool, typer.Option("--all", help="Every evaluation, with its status.")] = False,
+    size: Annotated[int | None, typer.Option(min=1, help="Thin the front to this many designs.")] = None,
+    decimal: DecimalOption = DecimalMark.point,
+) -> None:
+    """Write the front as CSV on standard output: the feasible designs that no other beats."""
+    results = Results.open(study, out)
+    evaluations = results.evaluations if everything else results.front(size or "all")
+    table = results.table(evaluations, flags=everything)
+    write_csv(sys.stdout, list(table), zip(*table.values(), strict=True), decimal.value)
+    if not evaluations and not everything:
+        say("No design is feasible yet. --all lists every evaluation.")
+
+
+def ask(
+    study: StudyArgument,
+    out: OutOption = None,
+    count: Annotated[int | None, typer.Option("-n", min=1, help="How many. Default: one batch.")] = None,
+    new: Annotated[
+        bool, typer.Option("--new", help="Leave out the designs that still lack an answer.")
+    ] = False,
+    decimal: DecimalOption = DecimalMark.point,
+) -> None:
+    """Write designs to evaluate as CSV on standard output. Unanswered ones come first."""
+    loaded = Study.load(study, out)
+    with loaded.optimizer() as optimizer:
+        unanswered = {trial.id for trial in optimizer.pending}
+        if new and unanswered:
+            ask_optimizer(optimizer, len(unanswered))
+        trials = ask_optimizer(optimizer, count)
+        if count and len(trials) < count:
+            trials += ask_optimizer(optimizer, count - len(trials))
+        nothing_left = (
+            optimizer.stop_reason or "the rest of the budget is handed out; raise max_evals for more"
+        )
+    formulation = loaded.formulation
+    names = [name for name in formulation.parameter_names if name not in formulation.constants]
+    rows = ([trial.id, *map(formulation.parameters(trial.params).get, names)] for trial in trials)
+    write_csv(sys.stdout, ["id", *names], rows, decimal.value)
+    if repeated := len(unanswered.intersection(trial.id for trial in trials)):
+        say(f"{repeated} of these were asked before and have no answer yet; --new leaves them out.")
+    if len(trials) < (count or 1):
+        say(f"Only {len(trials)} designs: {nothing_left}.")
+    if trials:
+        say(f"Add the columns {', '.join(formulation.required_outputs)}, and give the file to egd tell.")
+
+
+def tell(
+    study: StudyArgument,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV file of results.", show_default=False)],
+    out: OutOption = None,
+    importing: Annotated[
+        bool, typer.Option("--import", help="The ids are another study's: go by the variables.")
+    ] = False,
+    skip_outside: Annotated[
+        bool, typer.Option("--skip-outside", help="Leave out designs that are outside the variables' ranges.")
+    ] = False,
+    decimal: Annotated[
+        DecimalMark | None, typer.Option(help="The decimal mark, where the file leaves doubt.")
+    ] = None,
+    encoding: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A legacy code page, such as cp1251.")
+    ] = None,
+) -> None:
+    """Record results from a CSV file: answers to egd ask, or old results. All rows are taken, or none."""
+    with Study.load(study, out).optimizer() as optimizer:
+        counts = tell_from_file(
+            optimizer,
+            file,
+            importing=importing,
+            skip_outside=skip_outside,
+            decimal=decimal.value if decimal else None,
+            encoding=encoding,
+        )
+        say(f"Rows: {', '.join(f'{counts[key]} {words}' for key, words in _COUNTS.items() if counts[key])}.")
+        say(f"{optimizer.n_evals} of {optimizer.max_evals} done, {len(optimizer.pending)} pending.")

@@ -1,0 +1,98 @@
+"""egd status"""
+
+import json
+from collections import Counter
+from typing import Annotated, Any
+
+import typer
+
+from egd_asktell.study import Results, Study, results_folder
+from egd_asktell.study.results import has_results
+
+from .options import OutOption, StudyArgument
+from .terminal import printable, short
+
+
+def status(
+    study: StudyArgument,
+    out: OutOption = None,
+    as_json: Annotated[bool, typer.Option("--json", help="For scripts.")] = False,
+) -> None:
+    """Show how far the study is. Safe while it runs."""
+    folder = results_folder(study, out)
+    if has_results(folder) or study.is_dir():
+        results = Results.open(study, out)
+    else:
+        loaded = Study.load(study, out)
+        results = Results(loaded.formulation.optimizer(**loaded.optimizer_options()), folder)
+    facts = _facts(results)
+    print(json.dumps(facts, indent=2) if as_json else printable("\n".join(_lines(facts))))
+
+
+def _facts(results: Results) -> dict[str, Any]:
+    optimizer, formulation = results.optimizer, results.formulation
+    succeeded = [evaluation for evaluation in results.evaluations if evaluation.status == "ok"]
+    failed = [evaluation for evaluation in results.evaluations if evaluation.status == "failed"]
+    front = results.front()
+    latest = {evaluation.kind or "other": evaluation for evaluation in failed}
+    return {
+        "folder": str(results.folder),
+        "done": optimizer.done,
+        "stop_reason": optimizer.stop_reason,
+        "strategy": optimizer.strategy,
+        "n_evals": optimizer.n_evals,
+        "max_evals": optimizer.max_evals,
+        "pending": len(optimizer.pending),
+        "imported": int(results.history.added.sum()),
+        "ok": len(succeeded),
+        "failed": len(failed),
+        "feasible": int(results.history.feasible.sum()),
+        "front": len(front),
+        "objectives": {
+            name: {
+                "sense": sense,
+                "min": min((evaluation.values[name] for evaluation in front), default=None),
+                "max": max((evaluation.values[name] for evaluation in front), default=None),
+            }
+            for name, sense in formulation.objectives.items()
+        },
+        "constraints": [
+            {
+                "text": constraint.text,
+                "violated": sum(evaluation.excess[i] > 0 for evaluation in succeeded),
+                "least_excess": min((evaluation.excess[i] for evaluation in succeeded), default=None),
+            }
+            for i, constraint in enumerate(formulation.constraints)
+        ],
+        "failures": [
+            {"kind": kind, "count": count, "last_id": latest[kind].id, "last_reason": latest[kind].reason}
+            for kind, count in Counter(evaluation.kind or "other" for evaluation in failed).most_common()
+        ],
+    }
+
+
+def _lines(facts: dict[str, Any]) -> list[str]:
+    lines = [
+        f"{facts['folder']}: {'done, ' + facts['stop_reason'] if facts['done'] else 'not done'}",
+        "{n_evals} of {max_evals} evaluations, {pending} pending, {imported} imported".format_map(facts),
+        "{failed} failed, {feasible} feasible, {front} on the front".format_map(facts),
+    ]
+    if facts["front"]:
+        lines.append("On the front:")
+        for name, objective in facts["objectives"].items():
+            lines.append(
+                f"  {name} ({objective['sense']}): {short(objective['min'])} to {short(objective['max'])}"
+            )
+    if facts["ok"] and facts["constraints"]:
+        lines.append("Constraints:")
+        for constraint in facts["constraints"]:
+            least = constraint["least_excess"]
+            never = f", by {short(least)} at the least" if least > 0 else ""
+            lines.append(
+                f"  {constraint['text']}: violated by {constraint['violated']} of {facts['ok']}{never}"
+            )
+    if facts["failures"]:
+        lines.append("Failures:")
+        template = "  {kind}: {count}, last in trial {last_id}: {last_reason}"
+        lines += [template.format_map(failure) for failure in facts["failures"]]
+    return lines

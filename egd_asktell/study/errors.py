@@ -1,0 +1,32 @@
+"""What a study raises for a user's mistake."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+MAX_NAMES_LISTED = 20
+
+
+class StudyError(ValueError):
+    """A mistake in a study file, a spreadsheet or a request. The message names the place."""
+
+
+class DefinitionError(StudyError):
+    """A mistake at `key`, such as ("constraints", 2), which a study file turns into a line number."""
+
+    def __init__(self, key: tuple[str | int, ...], problem: str) -> None:
+        super().__init__(key, problem)
+        self.key, self.problem = key, problem
+
+    def __str__(self) -> str:
+        return f"{'.'.join(part for part in self.key if isinstance(part, str))}: {self.problem}"
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest known one, or else a list of them."""
+    by_lower = {str(k).lower(): str(k) for k in known}
+    close = get_close_matches(name.lower(), by_lower, n=1, cutoff=0.65)
+    if close:
+        return f"; did you mean '{by_lower[close[0]]}'?"
+    names = list(by_lower.values())
+    more = ", ..." if len(names) > MAX_NAMES_LISTED else ""
+    return f"; known are: {', '.join(names[:MAX_NAMES_LISTED])}{more}" if names else ""
