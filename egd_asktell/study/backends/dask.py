@@ -1,0 +1,200 @@
+"""Evaluations on a Dask cluster, with or without a shared disk."""
+
+import asyncio
+import hashlib
+import json
+import logging
+import os
+import time
+from collections.abc import Sequence
+from concurrent.futures import CancelledError, Future
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from itertools import count
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from adapters import Cancelled, Failure, Outcome, Simulator
+
+from ..errors import StudyError
+from .base import Finished, Job
+from .clusters import read_settings, study_tag
+from .dask_settings import DaskSettings
+from .executor import FutureBackend
+
+try:
+    import distributed
+
+    from .dask_cluster import connected
+    from .dask_worker import Reply, SimulatorPlugin, evaluate_in_place, evaluate_in_scratch
+except ModuleNotFoundError as missing:
+    raise StudyError(f"the back end dask needs: pip install distributed ({missing})") from None
+
+PATIENCE_S = 30.0
+RESTART_PAUSE_S = 1.0
+
+logger = logging.getLogger(__name__)
+
+
+def _digest(*data: Any) -> str:
+    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:16]
+
+
+class DaskBackend(FutureBackend):
+    """Each job is a coroutine on the client's event loop.
+
+    A scheduler drops the tasks of a client that dies. So each task is also published under its trial's name,
+    until its outcome is on the driver's disk, and a restarted driver adopts what it finds there.
+    """
+
+    def __init__(self, simulator: Simulator, folder: Path, workers: int, settings: Any = None) -> None:
+        super().__init__()
+        self._settings = settings = read_settings(DaskSettings, settings, "dask")
+        self._simulator, self._tag = simulator, study_tag(folder)
+        self._shared_disk = settings.local if settings.shared_disk is None else settings.shared_disk
+        definition = simulator.to_dict(embed=not self._shared_disk) | {"fingerprint": simulator.fingerprint}
+        self._plugin = f"{self._tag}-{_digest(definition)}"
+        self._tasks: dict[str, distributed.Future] = {}
+        self._check_workers_at = time.monotonic() + PATIENCE_S
+        with ExitStack() as stack:
+            self._client = stack.enter_context(connected(settings, workers))
+            self._install(definition)
+            self._inherited = set(self._client.list_datasets())
+            self._connection = stack.pop_all()
+
+    def submit(self, jobs: Sequence[Job]) -> None:
+        self._check_connection()
+        super().submit(jobs)
+
+    def wait(self, timeout_s: float) -> list[Finished]:
+        self._check_connection()
+        if finished := super().wait(timeout_s):
+            self._check_workers_at = time.monotonic() + PATIENCE_S
+        elif time.monotonic() >= self._check_workers_at:
+            self._check_workers_at = float("inf")
+            asyncio.run_coroutine_threadsafe(self._warn_if_no_workers(), self._client.loop.asyncio_loop)
+        return finished
+
+    def stop(self) -> list[Finished]:
+        with self._connection:
+            finished = super().stop()
+            if self._client.status == "running":
+                try:
+                    self._client.sync(self._withdraw, callback_timeout=PATIENCE_S)
+                except Exception as error:  # the results in hand matter more
+                    logger.warning("solvers may still be running on the Dask workers: %r", error)
+        return finished
+
+    def _install(self, definition: dict[str, Any]) -> None:
+        client = self._client
+        former = client.get_metadata(self._tag, None)
+        if former not in (None, self._plugin):  # a killed driver's, with a simulator that has changed since
+            with suppress(ValueError, KeyError):
+                client.unregister_worker_plugin(former)
+        client.set_metadata(self._tag, self._plugin)
+        try:
+            client.register_plugin(SimulatorPlugin(definition), name=self._plugin)
+        except Exception as error:
+            with suppress(Exception):  # or every worker that joins would stumble over it
+                client.unregister_worker_plugin(self._plugin)
+            raise _cannot_run(error) from error
+
+    async def _withdraw(self) -> None:
+        """Ends the running solvers. Results that have not been fetched stay for the next run."""
+        for name in [name for name, task in self._tasks.items() if task.status != "finished"]:
+            await self._client.unpublish_dataset(name)
+        await self._client.unregister_worker_plugin(self._plugin)
+
+    async def _warn_if_no_workers(self) -> None:
+        if not await self._client.nthreads():
+            logger.warning("the Dask cluster has no workers; egd waits for some")
+
+    def _check_connection(self) -> None:
+        if self._client.status != "running":
+            raise ConnectionError(
+                "the Dask scheduler is gone; finished results are kept, run it again to resume"
+            )
+
+    def _launch(self, job: Job) -> Future[Outcome]:
+        return asyncio.run_coroutine_threadsafe(self._evaluate(job), self._client.loop.asyncio_loop)
+
+    async def _evaluate(self, job: Job) -> Outcome:
+        name = f"{self._tag}-{job.id}"
+        outcome = None if job.again else self._simulator.recorded(job.params, job.folder)
+        outcome = outcome or await self._adopt(job, name) or await self._run(job, name)
+        if self._tasks.pop(name, None) is not None or name in self._inherited:
+            await self._client.unpublish_dataset(name)
+        return outcome
+
+    def _work_name(self, job: Job) -> str:
+        return f"{self._tag}-{job.id}-{_digest(job.params, self._simulator.fingerprint, self._shared_disk)}"
+
+    async def _adopt(self, job: Job, name: str) -> Outcome | None:
+        """The outcome of a killed driver's task, unless that went wrong for reasons other than the design."""
+        task = await self._client.get_dataset(name, default=None) if name in self._inherited else None
+        if task is None or not task.key.startswith(self._work_name(job)):
+            return None
+        self._tasks[name] = task
+        try:
+            reply = await task
+        except Exception:
+            return None
+        outcome = await asyncio.to_thread(self._store, job, reply)
+        return (
+            None if outcome.failure and outcome.failure.kind == "setup" else replace(outcome, recovered=True)
+        )
+
+    async def _run(self, job: Job, name: str) -> Outcome:
+        for restarts in count():
+            try:
+                self._tasks[name] = task = self._submit(job)
+                await self._client.publish_dataset(task, name=name, override=True)
+                reply = await task
+                break
+            except (Cancelled, CancelledError, distributed.KilledWorker, OSError) as error:
+                self._check_connection()
+                if restarts < self._settings.restarts:
+                    logger.warning("trial %d: its task left no result (%s); it runs again", job.id, error)
+                    await asyncio.sleep(RESTART_PAUSE_S)  # a worker that is shutting down still takes tasks
+                elif isinstance(error, OSError):
+                    raise _cannot_run(error) from error
+                else:
+                    failure = Failure("lost", f"none of its Dask tasks left a result: {error}", job.folder)
+                    return Outcome(job.params, {}, failure, job.folder, attempts=restarts + 1)
+            except Exception as error:
+                self._check_connection()
+                raise _cannot_run(error) from error
+        return await asyncio.to_thread(self._store, job, reply)
+
+    def _submit(self, job: Job) -> distributed.Future:
+        work = self._work_name(job)
+        key = f"{work}-{os.urandom(4).hex()}"  # Dask would answer a known key with its old error
+        if self._shared_disk:
+            return self._client.submit(
+                evaluate_in_place, self._plugin, job.params, str(job.folder), job.again, key=key
+            )
+        fetch_bytes = int(self._settings.fetch_mb * 1e6)
+        return self._client.submit(evaluate_in_scratch, self._plugin, job.params, work, fetch_bytes, key=key)
+
+    def _store(self, job: Job, reply: Reply) -> Outcome:
+        """Leaves the evaluation's folder as a run on this machine would have."""
+        data, files = reply
+        if self._shared_disk:
+            return Outcome.from_dict(data)
+        attempt = next(path for n in count(1) if not (path := job.folder / f"attempt-{n}").exists())
+        attempt.mkdir(parents=True)
+        outcome = Outcome.from_dict(data | {"folder": attempt})
+        outcome.save(job.folder)
+        for name, content in files.items():
+            path = PureWindowsPath(name)  # splits at either kind of slash
+            if not path.anchor and ".." not in path.parts:
+                (attempt / name).parent.mkdir(parents=True, exist_ok=True)
+                (attempt / name).write_bytes(content)
+        return outcome
+
+
+def _cannot_run(error: Exception) -> StudyError:
+    return StudyError(
+        f"the Dask cluster cannot run the simulator: {error!r}. "
+        "Its scheduler and workers need the same version of egd-asktell as the driver."
+    )

@@ -1,0 +1,78 @@
+"""What runs on a Dask worker. The simulator enforces the timeout here, as Dask stops no running task."""
+
+import asyncio
+import shutil
+import threading
+from pathlib import Path
+from typing import Any
+
+from distributed import Worker, WorkerPlugin, get_worker
+
+from adapters import Cancelled, Simulator, from_dict
+
+LOG_TAIL_BYTES = 2**16
+_LOGS = ("stdout", "stderr")
+
+Files = dict[str, bytes]
+Reply = tuple[dict[str, Any], Files]
+
+
+class SimulatorPlugin(WorkerPlugin):
+    """Takes the simulator to each worker, present or future, once. Removing it ends the solvers."""
+
+    idempotent = True  # a restarted driver must not end the solvers that it is about to adopt
+    _lock = threading.Lock()
+
+    def __init__(self, definition: dict[str, Any]) -> None:
+        self._definition = definition
+        self._simulator: Simulator | None = None
+        self._removed = False
+
+    def simulator(self) -> Simulator:
+        """Built by the first task, so that a mistake reaches the driver as that task's error."""
+        with self._lock:
+            if self._removed:
+                raise Cancelled("the study has left this worker")
+            self._simulator = self._simulator or from_dict(self._definition)
+            return self._simulator
+
+    async def teardown(self, worker: Worker) -> None:
+        with self._lock:
+            self._removed = True
+        if self._simulator:
+            await asyncio.to_thread(self._simulator.close)
+
+
+def _simulator(plugin_name: str) -> Simulator:
+    plugin = get_worker().plugins.get(plugin_name)
+    if not isinstance(plugin, SimulatorPlugin):
+        raise Cancelled("the study has left this worker")
+    return plugin.simulator()
+
+
+def evaluate_in_place(plugin_name: str, params: dict[str, Any], folder: str, again: bool) -> Reply:
+    return _simulator(plugin_name).evaluate(params, folder, again=again).to_dict(), {}
+
+
+def evaluate_in_scratch(plugin_name: str, params: dict[str, Any], name: str, fetch_bytes: int) -> Reply:
+    # Beside the worker's own folder: if the worker is killed, the next on this machine finds the run.
+    folder = Path(get_worker().local_directory).parent / name
+    try:
+        outcome = _simulator(plugin_name).evaluate(params, folder)
+        return outcome.to_dict(), pack(outcome.folder, fetch_bytes)
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def pack(folder: Path, limit_bytes: int) -> Files:
+    """The smallest files that fit the limit together, and at least the end of each log."""
+    files = {}
+    sizes = {path: path.stat().st_size for path in folder.rglob("*") if path.is_file()}
+    for path in sorted(sizes, key=sizes.__getitem__):
+        name = path.relative_to(folder).as_posix()
+        limit_bytes -= sizes[path]
+        if limit_bytes >= 0 or name in _LOGS:
+            with path.open("rb") as file:
+                file.seek(0 if limit_bytes >= 0 else max(0, sizes[path] - LOG_TAIL_BYTES))
+                files[name] = file.read()
+    return files
