@@ -30,7 +30,7 @@ def run(
 ) -> None:
     """Run the study, or resume it.
 
-    Exits with 0 when it is done, 75 when it was stopped early, and 1 when everything fails.
+    Exits with 0 when it is done, 75 when it was stopped early, and 1 when everything fails or after 'egd cancel'.
     """
     loaded = Study.load(study, out)
     try:
@@ -55,7 +55,7 @@ def run(
         raise typer.Exit(FAILED)
     if not summary.done:
         say(f"Not done: {summary.reason}. Run it again to resume.")
-        raise typer.Exit(STOPPED)
+        raise typer.Exit(FAILED if summary.state == "cancelled" else STOPPED)
     say(f"Done: {summary.reason}. The results are in {loaded.folder}.")
     if summary.progress.feasible:
         say(f"'egd export {place}' lists the front, and 'egd report {place}' draws it.")

@@ -33,9 +33,9 @@ logger = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Summary:
-    """How a run ended. After "stopped" (a signal or the wall time) and "failing", running again resumes."""
+    """How a run ended. "stopped" is by a signal or the wall time. Unless it is done, running again resumes."""
 
-    state: Literal["done", "stopped", "failing"]
+    state: Literal["done", "stopped", "cancelled", "failing"]
     reason: str
     progress: Progress
 
@@ -77,7 +77,7 @@ def run(
     with ExitStack() as stack:
         if not isinstance(simulator, Simulator):
             simulator = stack.enter_context(FunctionSimulator(simulator, expect=formulation.required_outputs))
-        stop = stack.enter_context(StopRequests(wall_time_s))
+        stop = stack.enter_context(StopRequests(wall_time_s, folder))
         recorder = Recorder(optimizer, formulation, folder, keep)
         window = max(MIN_WINDOW, 2 * workers) if repeatable else None
         feed = Feed(optimizer, formulation, recorder, folder, window)
@@ -178,7 +178,7 @@ class _Loop:
         complete = self.optimizer.done and not self.feed.unanswered
         cause = f"; the last one: {recorder.last_failure}" if recorder.last_failure else ""
         if self.stop.reason and not complete:
-            return Summary("stopped", self.stop.reason, progress)
+            return Summary("cancelled" if self.stop.cancelled else "stopped", self.stop.reason, progress)
         if progress.failed and not recorder.any_success:
             return Summary("failing", f"all {progress.failed} evaluations failed{cause}", progress)
         if self.failing and not complete:

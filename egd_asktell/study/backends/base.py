@@ -1,12 +1,15 @@
 """What the run loop needs of a place where evaluations run."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol
+from queue import Empty, SimpleQueue
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from adapters import Outcome
 
 Finished = tuple[int, Outcome]
+Item = TypeVar("Item")
 
 
 class Job(NamedTuple):
@@ -32,3 +35,13 @@ class Backend(Protocol):
 
     def stop(self) -> list[Finished]:
         """Ends or leaves the running work, frees what it holds, and gives the last results."""
+
+
+def drain(queue: SimpleQueue[Item], timeout_s: float) -> list[Item]:
+    """All that is in the queue, as soon as there is something."""
+    items = []
+    with suppress(Empty):
+        items.append(queue.get(timeout=timeout_s))
+        while True:
+            items.append(queue.get_nowait())
+    return items

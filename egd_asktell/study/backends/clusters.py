@@ -3,9 +3,7 @@
 import hashlib
 import os
 import re
-from contextlib import suppress
 from pathlib import Path
-from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
@@ -14,7 +12,6 @@ from ..errors import DefinitionError
 from ..fields import Section
 from ..validation import explain
 
-Item = TypeVar("Item")
 Settings = TypeVar("Settings", bound=Section)
 
 
@@ -32,13 +29,3 @@ def read_settings(section: type[Settings], given: Any, name: str) -> Settings:
     except ValidationError as error:
         place, problem = explain(error.errors()[0])
         raise DefinitionError((name, *place), problem) from None
-
-
-def drain(queue: "SimpleQueue[Item]", timeout_s: float) -> list[Item]:
-    """All that is in the queue, as soon as there is something."""
-    items = []
-    with suppress(Empty):
-        items.append(queue.get(timeout=timeout_s))
-        while True:
-            items.append(queue.get_nowait())
-    return items

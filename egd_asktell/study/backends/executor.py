@@ -3,15 +3,14 @@
 import json
 from collections.abc import Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
-from queue import Empty, SimpleQueue
+from queue import SimpleQueue
 from typing import Any
 
 from adapters import Outcome, Simulator, from_dict
 
-from .base import Finished, Job
+from .base import Finished, Job, drain
 
 
 class FutureBackend:
@@ -32,11 +31,7 @@ class FutureBackend:
             future.add_done_callback(lambda _, id=job.id: self._finished.put(id))  # type: ignore[misc]
 
     def wait(self, timeout_s: float) -> list[Finished]:
-        ids = []
-        with suppress(Empty):
-            ids.append(self._finished.get(timeout=timeout_s))
-            while True:
-                ids.append(self._finished.get_nowait())
+        ids = drain(self._finished, timeout_s)
         # If one of them raises, the others stay behind for `stop` to hand over.
         finished = [(id, self._running[id].result()) for id in ids]
         for id in ids:

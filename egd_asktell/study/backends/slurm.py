@@ -12,8 +12,8 @@ from typing import Any
 from adapters import Simulator
 
 from ..cancellation import cancel_requested
-from .base import Finished, Job
-from .clusters import drain, read_settings
+from .base import Finished, Job, drain
+from .clusters import read_settings
 from .slurm_cancel import cancel_jobs, note_driver
 from .slurm_commands import NoAnswer, QueuedJob, Refused, Slurm
 from .slurm_settings import SlurmSettings
