@@ -1,11 +1,13 @@
 """What users get back: trials, the front and the history. All are copies."""
 
-import copy
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from . import checks, choosing, tables
 from .arrays import Floats, Ints
 from .ledger import ADDED, OK, Ledger
 
@@ -25,6 +27,15 @@ class Trial:
         return hash(self.id)
 
 
+@dataclass(frozen=True, eq=False)
+class Design(Trial):
+    """An evaluated trial, with its rows of F, G and H."""
+
+    f: Floats
+    g: Floats
+    h: Floats
+
+
 class _Evaluations:
     def __init__(self, ledger: Ledger, ids: Ints) -> None:
         self.ids = ids.copy()
@@ -35,10 +46,46 @@ class _Evaluations:
     def __len__(self) -> int:
         return len(self.ids)
 
+    def __getitem__(self, row: int) -> Design:
+        """The design at a position, which need not be its id."""
+        x, f, g, h = (array[row].copy() for array in (self.X, self.F, self.G, self.H))
+        return Design(int(self.ids[row]), x, self._definition.space.params(x), f, g, h)
+
+    def __iter__(self) -> Iterator[Design]:
+        return (self[row] for row in range(len(self)))
+
     @property
     def params(self) -> list[dict[str, Any]]:
         """Each design by name."""
         return [self._definition.space.params(x) for x in self.X]
+
+    def to_dataframe(self) -> Any:
+        """A pandas DataFrame, indexed by id: f1.., the variables by name, g1.. and h1..."""
+        return tables.as_dataframe(self._columns())
+
+    def _columns(self, constraints_first: bool = False) -> dict[str, Any]:
+        """Where names clash, the variable keeps its own and the other gains an underscore."""
+        definition, params = self._definition, self.params
+        variables = {name: [design[name] for design in params] for name in self.names}
+
+        def unused(names: Iterable[str], values: Iterable[Any]) -> dict[str, Any]:
+            return {_unused(name, variables): column for name, column in zip(names, values, strict=True)}
+
+        states = self._states()
+        inputs = {_unused(name, variables) if name == "id" else name: v for name, v in variables.items()}
+        constraints = unused(definition.constraint_names, [*self.G.T, *self.H.T])
+        return {
+            "id": self.ids,
+            **unused(states, states.values()),
+            **unused(definition.objective_names, self.F.T),
+            **(constraints | inputs if constraints_first else inputs | constraints),
+        }
+
+    def _states(self) -> dict[str, Any]:
+        return {}
+
+    def _under(self, heading: str, constraints_first: bool = False) -> str:
+        return f"{heading}\n{tables.as_text(self._columns(constraints_first))}" if len(self) else heading
 
 
 class Result(_Evaluations):
@@ -56,11 +103,51 @@ class Result(_Evaluations):
         names = ledger.definition.constraint_names
         self.blocking = {names[k]: float(shares[k]) for k in np.argsort(-shares, kind="stable") if shares[k]}
 
+    def knee(self) -> Design:
+        """The design at which a gain in one objective starts to cost most in the others.
+
+        A straight or hollow front has no such place, and gives its most balanced design.
+        """
+        return self[choosing.knee(self._front())]
+
+    def weighted(self, weights: Sequence[float] | Floats | Mapping[str, float]) -> Design:
+        """The design with the least weighted sum, each objective scaled to its range on this front."""
+        array = choosing.read_weights(weights, self._definition.objective_names)
+        return self[choosing.weighted(self._front(), array)]
+
+    def best(self, objective: str | int, limits: Mapping[Any, float] | None = None) -> Design:
+        """The design that is least in one objective, with others at most their limits.
+
+        Objectives are "f1", "f2"... or columns of F from 0: `best("f1", {"f2": 0.5})`.
+        """
+        F, names = self._front(), self._definition.objective_names
+        column = choosing.position(objective, names)
+        if not isinstance(limits, Mapping | None):
+            raise ValueError(f"limits must be a dict from objective to its greatest value, got {limits!r}")
+        rows = np.arange(len(F))
+        for name, limit in (limits or {}).items():
+            k = choosing.position(name, names)
+            values = F[rows, k]
+            if values.min() > checks.number(f"the limit on {names[k]}", limit):
+                among = "" if len(rows) == len(F) else " within the limits before it"
+                raise ValueError(f"no design has {names[k]} <= {limit}: the least{among} is {values.min()}")
+            rows = rows[values <= limit]
+        return self[rows[choosing.best(F[rows], column)]]
+
     def __repr__(self) -> str:
+        caption = "\nThe least violating:" if len(self) and not self.feasible else ""
+        return self._under(f"Result: {self._summary()}{caption}", constraints_first=not self.feasible)
+
+    def _summary(self) -> str:
         if self.feasible:
-            return f"Result: {len(self)} feasible non-dominated designs"
+            return f"{len(self)} feasible non-dominated design{'s' * (len(self) != 1)}"
         blocking = ", ".join(f"{name} in {share:.0%}" for name, share in self.blocking.items())
-        return f"Result: no feasible design; violated: {blocking}" if blocking else "Result: no results yet"
+        return f"no feasible design; violated: {blocking}" if blocking else "no results yet"
+
+    def _front(self) -> Floats:
+        if not self.feasible:
+            raise ValueError(f"there is nothing to choose from: {self._summary()}")
+        return self.F
 
 
 class History(_Evaluations):
@@ -78,7 +165,26 @@ class History(_Evaluations):
         self.added = ledger.origin[ids] == ADDED
         self.order = np.argsort(np.argsort(ledger.arrival[ids]))
         self.reasons = dict(ledger.reasons)
-        self.info = copy.deepcopy(ledger.info)
+        self._info = dict(ledger.info)
+
+    @cached_property
+    def info(self) -> dict[int, dict[str, Any]]:
+        return dict(zip(self._info, checks.plain("info", list(self._info.values())), strict=True))
+
+    def to_dataframe(self) -> Any:
+        """A pandas DataFrame, indexed by id: status, feasible, f1.., the variables, g1.., h1.. and reason."""
+        reasons = [self.reasons.get(id) for id in self.ids.tolist()]
+        return tables.as_dataframe({**self._columns(), _unused("reason", self.names): reasons})
 
     def __repr__(self) -> str:
-        return f"History: {len(self)} evaluations, {self.feasible.sum()} feasible, {len(self.reasons)} failed"
+        counts = f"{len(self)} evaluations, {self.feasible.sum()} feasible, {len(self.reasons)} failed"
+        return self._under(f"History: {counts}")
+
+    def _states(self) -> dict[str, Any]:
+        return {"status": self.status, "feasible": self.feasible}
+
+
+def _unused(name: str, taken: Container[str]) -> str:
+    while name in taken:
+        name += "_"
+    return name
