@@ -1,0 +1,86 @@
+"""egd choose."""
+
+import json
+from collections.abc import Iterator
+from typing import Annotated
+
+import typer
+
+from egd_asktell.study import Evaluation, Results, StudyError
+from egd_asktell.study.expressions import label_text
+from egd_asktell.tables import cell
+
+from .options import OutOption, StudyArgument
+
+
+def choose(
+    study: StudyArgument,
+    weights: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--weights",
+            "-w",
+            metavar="NAME=W,...",
+            help="The best under these weights, each objective scaled to its range on the front.",
+        ),
+    ] = None,
+    best: Annotated[str | None, typer.Option(metavar="NAME", help="The best in this objective.")] = None,
+    limit: Annotated[
+        list[str] | None,
+        typer.Option(metavar="'NAME <= X'", help="Only designs that meet this. May be repeated."),
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")] = False,
+    out: OutOption = None,
+) -> None:
+    """Pick one design: the knee of the front, unless --weights or --best is given."""
+    from egd_asktell import report
+
+    results = Results.open(study, out)
+    parsed = _weights(weights) if weights else None
+    design = report.choose(results, weights=parsed, best=best, limits=limit or ())
+    if as_json:
+        folder = design.folder and str(design.folder)
+        print(json.dumps({"id": design.id, "values": design.values, "folder": folder}, indent=2))
+        return
+    rule = "the best under the weights" if weights else f"the best in {best}" if best else "the knee"
+    if len(results.formulation.objectives) == 1:
+        rule = "the best"
+    print(f"Design {design.id}: {rule}{' with ' + ' and '.join(limit) if limit else ''}")
+    print(*_describe(design, results), sep="\n")
+
+
+def _weights(texts: list[str]) -> dict[str, float]:
+    weights: dict[str, float] = {}
+    for pair in ",".join(texts).split(","):
+        name, _, number = (part.strip() for part in pair.rpartition("="))
+        try:
+            weight = float(number)
+        except ValueError:
+            name = ""
+        if not name:
+            raise StudyError(f"'{pair}' is no weight; write --weights NAME=2,OTHER=0.5")
+        if name in weights:
+            raise StudyError(f"{name} has two weights")
+        weights[name] = weight
+    return weights
+
+
+def _describe(design: Evaluation, results: Results) -> Iterator[str]:
+    formulation, values = results.formulation, design.values
+    named = {*formulation.objectives, *formulation.variables}
+    margins = zip(formulation.constraints, design.excess, strict=True)
+    sections = {
+        "Objectives": {
+            name: f"{values[name]:.6g} ({sense})" for name, sense in formulation.objectives.items()
+        },
+        "Variables": {name: label_text(values[name]) for name in formulation.variables},
+        "Outputs": {name: cell(value) for name, value in values.items() if name not in named},
+        "Margins": {constraint.text: f"{0.0 - excess:.4g}" for constraint, excess in margins},
+    }
+    width = max(len(name) for rows in sections.values() for name in rows)
+    for heading, rows in sections.items():
+        if rows:
+            yield heading
+            yield from (f"  {name:<{width}}  {text}" for name, text in rows.items())
+    if design.folder:
+        yield f"Run folder: {design.folder}{'' if design.folder.exists() else ' (removed)'}"

@@ -1,0 +1,88 @@
+"""The report: one HTML file that needs no network and no server."""
+
+import os
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+import jinja2
+
+from ..storage.files import replacing
+from ..study import StudyError
+from . import convergence, failures
+from .constraints import NEAR, findings
+from .evaluations import Evaluations, ObjectiveNames
+from .payload import payload
+from .source import Source, read
+
+NAME = "report.html"
+
+
+def write_report(
+    source: Source,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    objectives: ObjectiveNames = None,
+    constraints: Sequence[str] | None = None,
+    title: str | None = None,
+) -> Path:
+    """Write the page, and return its path. It only reads the run, so it is safe beside a live one.
+
+    Args:
+        source: an Optimizer, a Study, its Results, or the path of a study file or a checkpoint.
+        path: by default report.html, in the results folder if there is one.
+        objectives: for a plain Optimizer, names for the columns of F, or a dict from name to "minimize"
+            or "maximize". F holds minus a maximised objective, and the page shows it with its own sign.
+        constraints: for a plain Optimizer, names for the columns of G and then of H.
+        title: by default the name of the results folder.
+    """
+    results = read(source)
+    evaluations = Evaluations(results, objectives, constraints)
+    page = Path(results.folder or "." if path is None else path)
+    if page.is_dir() or path is None:
+        page /= NAME
+    if page.suffix.lower() not in (".html", ".htm"):
+        raise StudyError(f"the report's name must end in .html, got {page}")
+    title = title or (results.name if results.folder else "Optimization report")
+    html = _render(evaluations, title, page.resolve())
+    page.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(page) as file:
+        file.write(html.encode(errors="replace"))
+    return page
+
+
+def _render(evaluations: Evaluations, title: str, page: Path) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, "assets"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.filters.update(thousands="{:,}".format, number="{:.4g}".format, percent=_percent)
+    curve = convergence.curve(evaluations)
+    causes = failures.causes(evaluations.results.evaluations)
+    history = evaluations.history
+    return environment.get_template("page.html").render(
+        title=title,
+        written=time.strftime("%Y-%m-%d %H:%M %Z"),
+        optimizer=evaluations.results.optimizer,
+        senses=evaluations.senses,
+        n_total=len(history),
+        n_added=int(history.added.sum()),
+        n_ok=int(evaluations.ok.sum()),
+        n_feasible=int(history.feasible.sum()),
+        n_front=len(evaluations.front),
+        curve=curve,
+        findings=findings(evaluations),
+        near=NEAR,
+        causes=causes,
+        ids=history.ids,
+        payload=payload(evaluations, curve, causes, page),
+    )
+
+
+def _percent(share: float) -> str:
+    """Never "0%" for some, nor "100%" for nearly all."""
+    return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"
