@@ -46,6 +46,6 @@ def suggest(name: object, known: Iterable[object]) -> str:
     if not names:
         return ""
     folded = {known_name.casefold(): known_name for known_name in names}
-    close = get_close_matches(str(name).casefold(), folded, n=1)
+    close = get_close_matches(str(name).casefold(), folded, n=1, cutoff=0.55)
     listing = ", ".join(map(repr, names[:20])) + (", ..." if len(names) > 20 else "")
     return (f"; did you mean {folded[close[0]]!r}?" if close else "") + f" (known: {listing})"

@@ -23,6 +23,7 @@ from .text import read_text
 
 FAILED_FILE = "failed.txt"
 _TICKET_FILE = "request.json"
+_PATIENCE = 60  # an answer that looks unfinished gets this many times `settle` to change
 
 
 class FileDropSimulator(Simulator):
@@ -30,8 +31,9 @@ class FileDropSimulator(Simulator):
 
     The tool answers in that subfolder with results.json, or the files named in `outputs`, or
     failed.txt. Answers are read once the file named `done` exists, if one is named. Otherwise
-    results.json is read once it is complete JSON, and other files once they have all appeared and
-    nothing has changed for `settle` seconds. The subfolder then moves to the attempt's folder.
+    results.json is read once it is complete JSON, and other files once they hold every output, end
+    with a line end and have not changed for `settle` seconds. The subfolder then moves to the
+    attempt's folder.
     """
 
     kind = "filedrop"
@@ -123,23 +125,43 @@ class FileDropSimulator(Simulator):
         while True:
             if (now := _listing(request)) != state:
                 state, since = now, time.monotonic()
-            if self._answered(request, start_ns, settled=time.monotonic() - since >= self._settle_s):
+            if self._answered(request, start_ns, quiet_s=time.monotonic() - since):
                 return
             wake = time.monotonic() + self._poll_s
             while time.monotonic() < wake:
                 attempt.check(f"the tool that answers {request}")
                 time.sleep(min(POLL_S, self._poll_s))
 
-    def _answered(self, request: Path, start_ns: int, settled: bool) -> bool:
+    def _answered(self, request: Path, start_ns: int, quiet_s: float) -> bool:
+        settled = quiet_s >= self._settle_s
         if (request / FAILED_FILE).exists():
             return settled
         if self._done:
             return (request / self._done).exists()
-        if self._outputs.names is None:
-            with suppress(ExtractError):
-                return isinstance(load_json(request / RESULTS_FILE), dict)
+        if self._outputs.names is None and _is_whole_json(request / RESULTS_FILE):
+            return True
+        if not settled:
             return False
-        return settled and self._outputs.look_complete(request, start_ns)
+        try:
+            files = self._outputs.fresh_files(request, start_ns)
+            if quiet_s < _PATIENCE * self._settle_s:
+                self._outputs.read(request, start_ns)
+                return all(_ends_a_line(file) or _is_whole_json(file) for file in files)
+        except (ExtractError, AttemptFailed, FileNotFoundError, PermissionError):
+            return False
+        return True
+
+
+def _is_whole_json(path: Path) -> bool:
+    with suppress(ExtractError):
+        return isinstance(load_json(path), dict | list)
+    return False
+
+
+def _ends_a_line(path: Path) -> bool:
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - 64))
+        return file.read().rstrip(b"\0 \t").endswith((b"\n", b"\r"))
 
 
 def _listing(folder: Path) -> list[tuple[str, int, int]]:

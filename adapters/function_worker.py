@@ -5,6 +5,8 @@ import importlib
 import inspect
 import os
 import sys
+import threading
+import time
 import traceback
 from collections.abc import Callable, Mapping
 from functools import cache
@@ -123,10 +125,18 @@ def _answer(request: dict[str, Any]) -> dict[str, Any]:
         os.chdir(os.path.abspath(os.sep))  # Windows cannot delete a folder that a process is in
 
 
+def _exit_with(parent: int) -> None:
+    """Without its supervisor nobody would take the result, or end a function that hangs."""
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(1)
+
+
 def serve() -> None:
     supervisor = Parent()
     del sys.argv[1:]
     faulthandler.enable()
+    threading.Thread(target=_exit_with, args=(os.getppid(),), daemon=True).start()
     for request in supervisor:
         try:
             supervisor.reply(_answer(request))

@@ -64,6 +64,7 @@ class Outputs:
                 file = arguments.text(spec["file"], "file")
                 self._queries[name] = file, Query({k: v for k, v in spec.items() if k != "file"})
                 self.specs[name] = {**spec, "file": file}
+        self._file_names = {file for file, _ in self._queries.values()} or {RESULTS_FILE}
 
     @property
     def names(self) -> tuple[str, ...] | None:
@@ -71,23 +72,12 @@ class Outputs:
 
     def paths(self, folder: Path) -> set[Path]:
         """The output files that exist so far."""
-        patterns = {file for file, _ in self._queries.values()} or {RESULTS_FILE}
-        found = (m for p in patterns for m in (p, *glob.glob(p, root_dir=folder, recursive=True)))
+        found = (m for p in self._file_names for m in (p, *glob.glob(p, root_dir=folder, recursive=True)))
         return {folder / name for name in found if (folder / name).is_file()}
 
-    def look_complete(self, folder: Path, start_ns: int) -> bool:
-        """Whether every output file is there. A writer may pause, so a last line must have its line end."""
-        try:
-            for file in {file for file, _ in self._queries.values()}:
-                path = fresh_file(folder, file, start_ns)
-                with path.open("rb") as stream:
-                    stream.seek(max(0, path.stat().st_size - 64))
-                    ends_a_line = stream.read().rstrip(b"\0 \t").endswith((b"\n", b"\r"))
-                if not ends_a_line and not isinstance(load_json(path), dict | list):
-                    return False
-        except (ExtractError, OSError):
-            return False
-        return True
+    def fresh_files(self, folder: Path, start_ns: int) -> list[Path]:
+        """All output files. Raises ExtractError while one is missing."""
+        return [fresh_file(folder, name, start_ns) for name in self._file_names]
 
     def read(self, folder: Path, start_ns: int) -> dict[str, float]:
         if not self._queries:

@@ -8,13 +8,16 @@ import os
 import signal
 import threading
 import traceback
-from queue import SimpleQueue
+from collections.abc import Iterator
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from .channel import Parent
 from .errors import Cancelled
 from .kinds import from_dict
 from .pool import CANCEL
+
+_IDLE_POLL_S = 1.0
 
 
 class StopFlag:
@@ -41,12 +44,23 @@ def _listen(driver: Parent, requests: "SimpleQueue[Any]", stop: StopFlag) -> Non
     requests.put(None)
 
 
+def _until_stopped(requests: "SimpleQueue[Any]", stop: StopFlag) -> Iterator[Any]:
+    while not stop():
+        try:
+            request = requests.get(timeout=_IDLE_POLL_S)
+        except Empty:
+            continue
+        if request is None or stop():
+            return
+        yield request
+
+
 def serve() -> None:
     driver, stop = Parent(), StopFlag()
     requests: SimpleQueue[Any] = SimpleQueue()
     threading.Thread(target=_listen, args=(driver, requests, stop), daemon=True).start()
     simulator = None
-    while (request := requests.get()) is not None:
+    for request in _until_stopped(requests, stop):
         reply: dict[str, Any]
         try:
             if "environment" in request:
@@ -62,8 +76,6 @@ def serve() -> None:
         except Exception:
             reply = {"error": traceback.format_exc()}
         driver.reply(reply)
-        if stop():
-            break
     if simulator is not None:
         simulator.close()
     os._exit(0)  # the listener may still be blocked in a read, which would stall an orderly exit

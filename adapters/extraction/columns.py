@@ -10,6 +10,7 @@ from ..errors import ExtractError, suggest
 from .headers import Column, cell_under
 from .lines import Anchor, Line, Lookahead, until
 from .rows import BAD, BLANKS, LABEL, NUMBER, Row, kind_of
+from .shapes import Role
 from .tables import Style, Table, TableFinder
 from .values import Value, equals
 
@@ -49,6 +50,7 @@ class _Reader:
     def __init__(self, table: Table, selection: Selection, columns: Mapping[str | int, Column]) -> None:
         self._table, self._selection, self._columns = table, selection, columns
         self._previous: Row | None = None
+        self._commas = selection.decimal is None and table.has_decimal_commas()
 
     def _index(self, row: Row, name: str | int, as_counted: bool) -> int | None:
         """The cell of a column, or None if the row has none. Raises LookupError if that is unclear."""
@@ -87,14 +89,14 @@ class _Reader:
             problem = f"cannot tell which field is column {name!r}: fields before it run together"
         elif not row.line.endswith("\n") and self._is_cut_short(row, index):
             problem = "the file ends in the middle of a row"
-        return Value(row.number, row.cells[index], problem, self._table.commas)
+        return Value(row.number, row.cells[index], problem, self._commas)
 
     def _is_cut_short(self, row: Row, index: int) -> bool:
         previous = self._previous
         if previous is None:
             return False
         if len(row.cells) < len(previous.cells):
-            return not self._table.is_summary(row)
+            return row.kinds[0] == previous.kinds[0]
         # Only a fixed format shows what is missing from a last field.
         shapes = [
             re.sub(r"\d", "0", r.cells[-1].partition(".")[2]).replace("-", "+")
@@ -121,23 +123,20 @@ class _Reader:
         return doubt or True
 
     def values(self) -> Iterator[Value]:
-        where, skipped = self._selection.where, None
-        for row in self._table.rows():
+        where, column = self._selection.where, self._selection.column
+        for row, role in self._table.rows:
             labelled = bool(where) and any(map(self._selection.is_wanted_label, row.cells))
-            if self._table.is_summary(row) and not labelled:
-                skipped = None if self._table.names_a_summary(row) else row
+            if role is Role.SUMMARY and not labelled:
                 continue
-            if skipped and not where and row.kinds[0] == NUMBER:
-                yield Value(skipped.number, "?", f"a row amid the table begins with {skipped.cells[0]!r}")
-            skipped = None
             verdict = self._verdict(row, labelled) if where else True
             if isinstance(verdict, Value):
                 yield verdict
+            elif verdict and role is Role.DOUBTFUL and not where:
+                problem = f"cannot tell whether the row {row.cells[0]!r} holds data or a summary"
+                yield Value(row.number, row.cells[0], f"{problem}; use where or before")
             elif verdict:
-                yield self._value(row, self._selection.column, as_counted=labelled)
+                yield self._value(row, column, as_counted=labelled)
             self._previous = row
-        if skipped and not where and self._columns[self._selection.column].index == 0 and skipped.cells[0]:
-            yield Value(skipped.number, skipped.cells[0])
 
 
 def _hides_fields(row: Row, index: int, first: Row) -> bool:
@@ -153,6 +152,9 @@ def _resolve(table: Table, selection: Selection) -> dict[str | int, Column] | st
     for name in (selection.column, *selection.where):
         column = table.header.find(name) if isinstance(name, str) else None
         if column is None and not (str(name).isdecimal() and int(name) > 0):
+            if table.header.mentions(str(name)):
+                problem = f"the names above do not match the row's {len(table.first.cells)} fields"
+                raise ExtractError(f"line {table.first.number}: cannot tell which is {name!r}, as {problem}")
             return str(name)
         columns[name] = column or Column(int(name) - 1)
     return columns
@@ -164,7 +166,8 @@ def _is_stray(table: Table, finder: TableFinder, selection: Selection) -> bool:
     below = [finder.row(line, first.delimiter) for line in finder.lines.peek(1)]
     alone = all(len(row.cells) != len(first.cells) or not row.numeric for row in below)
     too_short = isinstance(selection.column, int) and selection.column > len(first.cells)
-    return alone and too_short and all(cell.isdigit() for cell in first.cells)
+    has_header = any(len(line.split()) > len(first.cells) for line in table.header.lines[:1])
+    return alone and too_short and not has_header and all(cell.isdigit() for cell in first.cells)
 
 
 def _readers(

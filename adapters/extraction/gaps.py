@@ -1,12 +1,14 @@
 """What the text between two runs of rows means: a page break, a passing message, or another table."""
 
 import re
+from collections.abc import Callable
 from difflib import SequenceMatcher
 from enum import Enum, auto
+from itertools import takewhile
 
-from .headers import header_lines
+from .headers import header_lines, only_units
 from .lines import Anchor
-from .rows import is_comment, is_filler
+from .rows import Row, guess_delimiter, is_comment, is_filler
 
 _PAGE = re.compile(r"\f|^1\s*$|\bpage\b\W{0,2}\s*\d+|\bVERSION\s*=|\b\d\d?:\d\d:\d\d\b", re.IGNORECASE)
 _MESSAGE = re.compile(
@@ -49,10 +51,17 @@ def alike(a: str, b: str) -> bool:
     return same_frame or SequenceMatcher(None, a, b).ratio() >= _ALIKE
 
 
+def _is_row(line: str) -> bool:
+    """Text from above an earlier table's rows is no part of this table's heading."""
+    row = Row(0, line, guess_delimiter(line, ""))
+    return row.mostly_numbers and bool(squeezed(line)) and not is_filler(line) and not is_comment(line)
+
+
 class Heading:
     """The text above a table's first row, with which later text is compared."""
 
     def __init__(self, above: list[str], anchor: Anchor | None, seen: list[str]) -> None:
+        seen = list(takewhile(lambda line: not _is_row(line), reversed(seen)))[::-1]
         self._lines = {squeezed(line) for line in (*seen, *above) if not is_filler(line)} - {""}
         titles = [squeezed(line) for line in seen if not is_filler(line) and not is_page_mark(line)]
         self._titles = list(filter(None, titles))[-_TITLE_LINES:]
@@ -62,37 +71,55 @@ class Heading:
     def repeats(self, line: str) -> bool:
         return squeezed(line) in self._header
 
-    def judge(self, gap: list[str], *, rising: bool, restarts: bool, has_names: bool) -> Gap:
-        """`rising` and `restarts` tell whether the first column goes on upwards or begins again.
+    def new_lines(self, gap: list[str]) -> list[str]:
+        return [line for line in _text_of(gap) if line not in self._lines]
 
-        `has_names` tells whether the gap's last line could name the columns.
+    def judge(
+        self,
+        gap: list[str],
+        *,
+        rising: bool,
+        restarts: bool,
+        begins_again: bool,
+        has_names: Callable[[], bool],
+    ) -> Gap:
+        """`rising` and `restarts` tell whether the first column goes on upwards or falls back.
+
+        `begins_again` is the stronger sign of an ascending column back at its start. `has_names`
+        tells whether the gap's last line could name the columns.
         """
-        paged = any(map(is_page_mark, gap))
-        text = [squeezed(line) for line in gap if not is_filler(line) and not is_page_mark(line.strip("\f"))]
-        text = [line for line in text if line]
-        new = [line for line in text if line not in self._lines]
+        paged, text, new = any(map(is_page_mark, gap)), _text_of(gap), self.new_lines(gap)
         header_again = bool(self._header) and self._header[0] in text
-        title_again = any(self._anchor.search(f" {line} ") for line in text) if self._anchor else False
-        title_again = title_again or any(line in self._titles and line not in self._header for line in text)
+        if not (new or header_again or paged):
+            new = text  # known words, but no page break: an earlier title has come round again
         if not new:
             other_title = any(line not in self._titles and _SPACED_TITLE.search(line) for line in text)
-            printed_again = restarts and not paged and any(line not in self._header[:1] for line in text)
+            titled = any(self._is_title(line) and line not in self._header[:1] for line in text)
+            printed_again = titled and (begins_again or (restarts and not paged))
             return Gap.NEW_TABLE if other_title or printed_again else Gap.SAME_TABLE
+        only_comments = all(map(is_comment, new))
         unexplained = [line for line in new if not is_message(line)]
         if any(alike(line, title) for line in unexplained for title in self._titles):
-            # Comments that a restarted solver writes again differ in their dates and settings.
-            resumed = header_again and rising and not self._anchor and all(map(is_comment, new))
+            # The comments that a restarted solver writes again differ in their dates and settings.
+            resumed = only_comments and header_again and rising and not self._anchor
             return Gap.SAME_TABLE if resumed else Gap.NEW_TABLE
-        if any(map(_SPACED_TITLE.search, unexplained)):
+        if restarts or any(map(_SPACED_TITLE.search, unexplained)):
             return Gap.NEW_TABLE
-        if unexplained and has_names and not header_again and not self._anchor and rising:
-            return Gap.UNCLEAR
-        if (unexplained and has_names and not header_again) or restarts:
-            return Gap.NEW_TABLE
-        if not unexplained or (paged and title_again and rising):
+        if not unexplained or (rising and paged and any(map(self._is_title, text))):
             return Gap.SAME_TABLE
-        if not self._anchor:
-            return Gap.SAME_TABLE if rising or all(map(is_comment, new)) else Gap.UNCLEAR
-        if all(map(is_comment, new)) and not is_comment(self._anchor.text):
+        if not header_again and has_names():
+            return Gap.UNCLEAR if rising and not self._anchor else Gap.NEW_TABLE
+        if not self._anchor or (only_comments and not is_comment(self._anchor.text)):
             return Gap.SAME_TABLE if rising else Gap.UNCLEAR
         return Gap.UNCLEAR if rising and (header_again or paged or len(gap) == len(text)) else Gap.NEW_TABLE
+
+    def _is_title(self, line: str) -> bool:
+        is_anchor = self._anchor is not None and self._anchor.search(f" {line} ")
+        return bool(is_anchor) or (
+            line in self._titles and line not in self._header[:1] and not only_units(line)
+        )
+
+
+def _text_of(gap: list[str]) -> list[str]:
+    lines = (line for line in gap if not is_filler(line) and not is_page_mark(line.strip("\f")))
+    return list(filter(None, map(squeezed, lines)))

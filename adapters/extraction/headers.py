@@ -55,7 +55,7 @@ def header_lines(above: list[str]) -> list[str]:
     for line in reversed(above):
         if not is_filler(line):
             lines.append(line.rstrip("\n"))
-        elif lines and not line.strip() and not _only_units(lines[-1]):
+        elif lines and not line.strip() and not only_units(lines[-1]):
             break
     declared = next((i for i, line in enumerate(lines) if re.match(r"\s*variables\s*=", line, re.I)), None)
     if declared is not None:  # Tecplot: the names may take several lines, and a ZONE record follows
@@ -64,7 +64,7 @@ def header_lines(above: list[str]) -> list[str]:
     return lines[:_MAX_LINES]
 
 
-def _only_units(line: str) -> bool:
+def only_units(line: str) -> bool:
     return all(re.fullmatch(rf"[(\[].*[)\]]|{_SHORT_UNITS}", word) for word in re.findall(r"[^\s,;|]+", line))
 
 
@@ -138,7 +138,9 @@ def _by_place(line: str, row: Row) -> list[tuple[str, Column]]:
             continue
         clear += index is not None
         named.append((name, Column(None, spans, at)))
-    return named if len(phrases) > 1 and clear >= 2 and 4 * len(named) >= 3 * len(pieces) else []
+    if len(phrases) == 1:  # one line of a name that takes several
+        return named if clear == 1 == len(pieces) and line.startswith("  ") else []
+    return named if clear >= 2 and 4 * len(named) >= 3 * len(pieces) else []
 
 
 def _columns(line: str, row: Row) -> list[tuple[str, Column]]:
@@ -149,17 +151,19 @@ def _columns(line: str, row: Row) -> list[tuple[str, Column]]:
     counted = next((names for names in _splits(line, row) if len(names) == len(row.cells)), None)
     placed = _by_place(line, row)
     if counted is None:
-        if row.delimiter != BLANKS and len(names := next(_splits(line, row))) > len(row.cells) > 1:
-            return [(name, Column(len(row.cells))) for name in names]  # the first row is short of cells
         return placed
     by_count = [(name, Column(i)) for i, name in enumerate(counted)]
-    # The counts can agree by chance, as when one name has two words and one column has no name.
-    under = [(name, cell_under(c.names, c.at, row)) for name, c in placed]
-    if (
-        under
-        and len(under) == len(placed[0][1].names) < len(counted)
-        and all(i is not None for _, i in under)
-    ):
+    if not placed:
+        return by_count
+    # The counts can agree by chance: a name has two words, a column has no name, a field is blank.
+    spans = placed[0][1].names
+    under = [(name, cell_under(spans, column.at, row)) for name, column in placed]
+    blank_field = any(i is None for _, i in under[:-1]) or (
+        under[-1][1] is None and placed[-1][1].at < len(spans) - 1
+    )
+    if blank_field and all(any(overlap(cell, span) for span in spans) for cell in row.spans):
+        return placed
+    if len(under) == len(spans) < len(counted) and all(i is not None for _, i in under):
         return [(name, c) for name, c in by_count if all(n != name or i == c.index for n, i in under)]
     return by_count
 
@@ -184,7 +188,7 @@ class Header:
     """The names over a table, line by line from the nearest, and then those that take several lines."""
 
     def __init__(self, above: list[str], row: Row) -> None:
-        self.lines = header_lines(above)
+        self.lines, self._width = header_lines(above), len(row.cells)
         self._levels = [_columns(line, row) for line in self.lines]
         stacks: dict[int, list[tuple[str, Column]]] = {}
         for level in self._levels:
@@ -204,6 +208,13 @@ class Header:
     @property
     def names(self) -> list[str]:
         return [name for level in self._levels[: len(self.lines)] for name, _ in level if name]
+
+    def mentions(self, wanted: str) -> bool:
+        """Whether the name stands in a line that looks like a header but does not match the row."""
+        word = re.compile(rf"(?<![^\s,;|\"(#]){re.escape(wanted)}(?![^\s,;|\")])")
+        unmatched = [line for line, level in zip(self.lines, self._levels, strict=False) if not level]
+        headers = [line for line in unmatched[:2] if len(re.findall(r"[^\s,;|#]+", line)) >= self._width - 1]
+        return any(word.search(line) and not re.search(r"[=:]\s|\s=", line) for line in headers)
 
     def find(self, wanted: str) -> Column | None:
         """An exact name wins over one with a unit, and either over one in another letter case."""

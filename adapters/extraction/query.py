@@ -63,7 +63,9 @@ class Query:
             self._key = arguments.text(str(spec["key"]) if type(spec["key"]) is int else spec["key"], "key")
         else:
             options = spec.get("table"), spec.get("delimiter"), spec.get("decimal")
-            self._selection = Selection(_column(spec["column"], "column"), self._where, *options)
+            # JSON turns a position that is a key into text.
+            where = {int(k) if str(k).isdecimal() and int(k) else k: v for k, v in self._where.items()}
+            self._selection = Selection(_column(spec["column"], "column"), where, *options)
 
     def _values(self, path: Path) -> Iterator[Value]:
         if self._selector == "column":

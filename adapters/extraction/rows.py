@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from functools import cached_property
 
-from ..numerals import PLAIN, is_number
+from ..numerals import PLAIN, is_number, parse_number
 
 Span = tuple[int, int]
 NUMBER, BAD, EMPTY, LABEL = "n", "b", "e", "l"  # BAD stands where a number should: an overflow, a NaN
@@ -19,6 +19,7 @@ _GARBLED = re.compile(r"[-+−]?[0-9]*[.,][-+0-9.,eEdD*]*|[-+]?[0-9]+[eEdD][-+]?
 _NO_VALUE = re.compile(r"n/?a|null|none|#[A-Z/0]+[!?]?|#{3,}", re.IGNORECASE)
 _PLACEHOLDER = re.compile(r"[-–—_=.+:|]*")
 _TOUCHING = re.compile(r"(?<=[0-9.*])(?=[-+][0-9]*\.[0-9])|(?<=[0-9.])(?=\*\*)|(?<=\*\*)(?=[0-9])")
+_TOUCHES_NAN = re.compile(r"(?=.*\.)([-+0-9.eEdD]*[0-9])?([-+]?(?i:nan|infinity|inf))([-+][0-9.].*)?")
 _LAST_EXPONENT = re.compile(r"\.([0-9]+)[eEdD][-+]([0-9]+)$")
 _COMMENT = re.compile(r"\s*(?:#(?![A-Z/0]+[!?]|N/A|##+\s*[,;\t])|%|//|!|\$|@)")
 _RULE = re.compile(r"""[-=_+|*~#:.,;"\s]*""")
@@ -36,6 +37,8 @@ def kind_of(text: str) -> str:
 
 def _untangle(word: str) -> list[str]:
     """Split fixed-width numbers that touch, where there is only one way to do so."""
+    if parts := _TOUCHES_NAN.fullmatch(word):
+        return [piece for part in parts.groups() if part for piece in _untangle(part)]
     if not _GARBLED.fullmatch(word) and not re.fullmatch(r"[-+]?[0-9]+[-+*][-+0-9.eEdD*]+", word):
         return [word]
     pieces = []
@@ -143,10 +146,12 @@ class Row:
     @property
     def key(self) -> float | None:
         """The first cell, which in most tables is an id or a time that goes up."""
-        try:
-            return float(self.cells[0].replace(",", ".").lower().replace("d", "e"))
-        except (ValueError, IndexError):
+        if self.kinds[:1] != NUMBER:
             return None
+        try:
+            return float(self.cells[0])
+        except ValueError:
+            return parse_number(self.cells[0], decimal="." if is_number(self.cells[0], ".") else ",")
 
     def lines_up_with(self, other: "Row") -> list[int | None] | None:
         """For each cell, the one of the other row that it stands under; None if the rows do not line up."""
@@ -162,13 +167,15 @@ class Row:
 def guess_delimiter(line: str, above: str) -> str:
     """The delimiter of a line that may be a table's first row, given the line of text above it."""
     bare, header = (re.sub(r'"[^"]*"', "q", text) for text in (line, above))
-    for delimiter in ";|\t,":
-        if delimiter not in (bare if delimiter in header else bare.strip()):
+    for delimiter in sorted(";|\t,", key=lambda mark: mark not in header):
+        if delimiter not in (bare if delimiter in header.strip() else bare.strip()):
             continue
         cells = split_delimited(bare, delimiter)
         crowded = any(kind_of(cell) == LABEL and _several_numbers(cell) for cell in cells)
         named = len(split_delimited(header, delimiter)) == len(cells)
         if delimiter == "\t" and not named and ("" in cells or "\t" not in header):
+            continue
+        if delimiter == "," and ";" in bare and all(is_number(cell, ",") for cell in bare.split(";")):
             continue
         if delimiter == "," and not named and _may_be_decimal_commas(bare, bool(header.strip())):
             continue

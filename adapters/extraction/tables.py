@@ -2,23 +2,21 @@
 
 import re
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from ..errors import ExtractError
 from ..numerals import shows_decimal_comma
 from .gaps import Gap, Heading, alike, is_message, is_page_mark
-from .headers import Header, header_lines
+from .headers import Header, header_lines, only_units
 from .lines import Anchor, Line, Lookahead
 from .rows import BAD, BLANKS, EMPTY, LABEL, NUMBER, Row, guess_delimiter, is_comment, is_filler
+from .shapes import Role, Shape, pattern
 
 _CONTEXT_LINES = 60
 _SAMPLE_LINES = 300
-_SUMMARY = re.compile(
-    r"(grand |sub-?)?(totals?|sum|summe|gesamt|mean|average|avg|median|std|stdev|rms|min(imum)?|max(imum)?"
-    r"|count|overall)\b\.?:?( .*)?|at( .*)?",
-    re.IGNORECASE,
-)
+_WIDEST_FIELD = 16
+_MAY_BE_ROW = re.compile(r"\d|\*\*|nan|inf|n/a|#|fail|[,;]\s*(?:[,;]|$)", re.IGNORECASE)
 _CARRIAGE_CONTROL = re.compile(r"0 {20,}$|[01] {5,}.*[A-Z]{4}")
 
 
@@ -32,99 +30,76 @@ class Style:
 
 
 class Table:
-    """Reads its rows from the stream once, and leaves the stream just after them."""
+    """`rows` reads from the stream once, and leaves it just after the table."""
 
-    def __init__(self, finder: "TableFinder", first: Row, above: list[str], anchor: Anchor | None) -> None:
+    def __init__(self, finder: "TableFinder", first: Row, above: list[str]) -> None:
         self.first, self.header = first, Header(above, first)
         self._finder, self._lines = finder, finder.lines
-        self._heading = Heading(above, anchor, list(finder.seen))
-        self._above = above
-        self._last = first
-        self._rows, self._strict = self._read(), True
-        self._sums_only = self.names_a_summary(first)
-        sample = [first, *(self._row(line) for line in self._lines.peek(_SAMPLE_LINES) if "," in line[1])]
-        cells = [cell for row in sample if len(row.cells) == len(first.cells) for cell in row.cells]
-        self.commas = any(map(shows_decimal_comma, cells)) or (
-            first.delimiter == ";" and any(re.fullmatch(r"[-+]?\d+,\d+", cell) for cell in cells)
-        )
+        self._heading = Heading(above, finder.anchor, list(finder.seen))
+        self._shape = Shape(first)
+        self._rules = {line for line in above if is_filler(line)}
+        self._strict = True
+        self.rows = self._read()
 
     def _row(self, line: Line) -> Row:
         return self._finder.row(line, self.first.delimiter)
 
-    @staticmethod
-    def names_a_summary(row: Row) -> bool:
-        return bool(_SUMMARY.fullmatch(row.cells[0]))
-
-    def is_summary(self, row: Row) -> bool:
-        """A row of totals or extremes: a word, or nothing, stands where the other rows have their key."""
-        if row.kinds[0] == NUMBER:
-            return False
-        if self.names_a_summary(row):
-            return not self._sums_only
-        if row.kinds[0] == BAD or self.first.kinds[0] not in (NUMBER, BAD):
-            return False
-        return row.delimiter != BLANKS or not row.is_spread or row.spans[0][0] < self.first.spans[0][1]
-
-    def _fits(self, row: Row, adjacent: bool) -> bool:
-        """Whether a line is a row of this table, be it a damaged one."""
-        first, same_count = self.first, len(row.cells) == len(self.first.cells)
-        if row.kinds == first.kinds and first.mostly_numbers and not row.words:
-            return True
-        if not row.cells or is_comment(row.line) or self._heading.repeats(row.line):
-            return False
-        if is_filler(row.line):
-            return adjacent and self._is_overflowed(row)
-        if len(row.cells) == 1 and row.line[0] in "01" and row.line[1:].isspace() and row.delimiter == BLANKS:
-            return adjacent and not self._finder.carriage_control and len(row.line) < 4
-        if is_page_mark(row.line) and not row.mostly_numbers and row.kinds != first.kinds:
-            return False
-        if row.delimiter != BLANKS:
-            one_word = len(row.cells) == 1 and row.words > 0
-            if adjacent and not one_word:
-                return row.numeric > 0 or EMPTY in row.kinds or (same_count and first.kinds[0] == LABEL)
-            return same_count and row.numeric > 0
-        if row.is_statement:
-            return False
-        if row.mostly_numbers:
-            return adjacent or same_count or (row.lines_up_with(first) is not None and len(row.cells) > 1)
-        ends_alike = row.spans[-1][1] == first.spans[-1][1] or row.spans[-1][0] == first.spans[-1][0]
-        if _pattern(row) == _pattern(first):
-            return adjacent or ends_alike
-        if self.is_summary(row):
-            return row.numeric > 0 and (self.names_a_summary(row) or (same_count and ends_alike))
-        goes_on = row.key is not None and self._last.key is not None and row.key > self._last.key
-        return adjacent and (goes_on or (same_count and (ends_alike or row.kinds[0] == NUMBER)))
-
-    def _is_overflowed(self, row: Row) -> bool:
-        """Asterisks alone: a row whose every field overflowed, unless it is a rule."""
-        if BAD not in row.kinds or row.line in self._above:
-            return False
-        return len(row.cells) == len(self.first.cells) or len(row.line.rstrip()) == len(
-            self._last.line.rstrip()
-        )
-
-    def rows(self) -> Iterator[Row]:
-        return self._rows
+    def has_decimal_commas(self) -> bool:
+        """Judged by the first rows, so ask before reading them."""
+        sample = [
+            self.first,
+            *(self._row(line) for line in self._lines.peek(_SAMPLE_LINES) if "," in line[1]),
+        ]
+        cells = [cell for row in sample if len(row.cells) == len(self.first.cells) for cell in row.cells]
+        implied = self.first.delimiter == ";" and any(re.fullmatch(r"[-+]?\d+,\d+", cell) for cell in cells)
+        return implied or any(map(shows_decimal_comma, cells))
 
     def skip(self) -> None:
         """Pass over the rows that are left. Where it is unclear whether they go on, they end."""
         self._strict = False
-        deque(self._rows, maxlen=0)
+        deque(self.rows, maxlen=0)
 
-    def _read(self) -> Iterator[Row]:
-        yield self.first
+    def _is_row(self, row: Row, gap: list[Line]) -> bool:
+        if (
+            not row.cells
+            or is_comment(row.line)
+            or self._heading.repeats(row.line)
+            or row.line in self._rules
+        ):
+            return False
+        if row.delimiter == BLANKS and row.line.rstrip() in ("0", "1") and len(self.first.cells) > 1:
+            return False  # Fortran's carriage control
+        if self._shape.fits(row, adjacent=not gap):
+            return True
+        # A damaged row may also be the first of a page.
+        like_a_row = row.mostly_numbers or len(row.cells) == len(self.first.cells)
+        if not like_a_row or is_page_mark(row.line) or not self._shape.rises(row):
+            return False
+        return not self._heading.new_lines([text for _, text in gap])
+
+    def _read(self) -> Iterator[tuple[Row, Role]]:
+        yield self.first, Role.DATA
+        shape, role = self._shape, Role.DATA
+        usual = self.first.kinds if self.first.mostly_numbers and set(self.first.kinds) == {NUMBER} else None
         gap: list[Line] = []
-        has_text = summed_up = False
         for line in self._lines:
             row = self._row(line)
-            if self._fits(row, adjacent=not gap):
-                summary = self.is_summary(row)
-                if has_text and not self._goes_on(gap, row, summary or summed_up):
+            if row.kinds == usual and not gap and role is Role.DATA:
+                shape.accept(row)
+                yield row, role
+            elif self._is_row(row, gap):
+                only_filler = all(is_filler(text) for _, text in gap)
+                under_rule = only_filler and any(re.search("---|===|___", text) for _, text in gap)
+                summed_up = role is Role.SUMMARY
+                role = shape.role(row, set_apart=bool(gap) or summed_up, under_rule=under_rule)
+                after_summary = summed_up and role is Role.DATA
+                if (after_summary or not only_filler) and not self._goes_on(gap, row, role, summed_up):
                     self._lines.put_back(line)
                     break
-                gap, has_text, summed_up = [], False, summary
-                self._last = self._last if summary else row
-                yield row
+                gap = []
+                if role is Role.DATA:
+                    shape.accept(row)
+                yield row, role
             elif len(gap) >= _CONTEXT_LINES and (is_filler(line[1]) or is_message(line[1])):
                 continue
             elif len(gap) >= 2 * _CONTEXT_LINES or self._other_rows_begin(line, gap):
@@ -132,7 +107,6 @@ class Table:
                 break
             else:
                 gap.append(line)
-                has_text = has_text or not is_filler(line[1])
         self._lines.put_back(*gap)
 
     def _other_rows_begin(self, line: Line, gap: list[Line]) -> bool:
@@ -142,33 +116,31 @@ class Table:
         if not self._strict or not (self._finder.anchor or self._finder.style.by_name):
             return True
         ahead = map(self._row, self._lines.peek(_CONTEXT_LINES))
-        return not any(row.kinds == self.first.kinds and self._rises(row) for row in ahead)
+        return not any(row.kinds == self._shape.last.kinds and self._shape.rises(row) for row in ahead)
 
-    def _rises(self, row: Row) -> bool:
-        key, last = row.key, self._last.key
-        return key is not None and last is not None and (key > last or key == last != self.first.key)
-
-    def _goes_on(self, gap: list[Line], row: Row, at_summary: bool) -> bool:
-        text = [line for _, line in gap]
-        rising = self._rises(row)
-        restarts = not rising and (row.cells[0] == self.first.cells[0] or self._falls_back(row))
-        has_names = len(Header(header_lines(text)[:1], row).names) >= max(2, row.numeric - 1)
-        verdict = self._heading.judge(text, rising=rising, restarts=restarts, has_names=has_names)
-        if verdict is Gap.UNCLEAR and self._strict and not at_summary:
-            number, line = next((n, t) for n, t in gap if not is_filler(t))
+    def _goes_on(self, gap: list[Line], row: Row, role: Role, summed_up: bool) -> bool:
+        text, shape = [line for _, line in gap], self._shape
+        if all(map(is_filler, text)):  # rows below a summary: it may have been a subtotal
+            resumes = shape.rises(row) or self.first.key is None
+            verdict = Gap.SAME_TABLE if resumes else Gap.UNCLEAR
+            if len(row.cells) != len(self.first.cells):
+                return False
+        else:
+            verdict = self._heading.judge(
+                text,
+                rising=shape.rises(row),
+                restarts=shape.restarts(row),
+                begins_again=shape.begins_again(row),
+                has_names=lambda: len(Header(header_lines(text)[:1], row).names) >= max(2, row.numeric - 1),
+            )
+            if verdict is Gap.UNCLEAR and (summed_up or role is Role.SUMMARY):
+                return False
+        if verdict is Gap.UNCLEAR and self._strict:
             raise ExtractError(
-                f"line {number}: cannot tell whether the rows after {line.strip()[:60]!r} belong to the same "
-                "table; mark its end with before, or use regex"
+                f"line {row.number}: cannot tell whether this row still belongs to the table that begins on "
+                f"line {self.first.number}; mark its end with before, or use regex"
             )
         return verdict is Gap.SAME_TABLE
-
-    def _falls_back(self, row: Row) -> bool:
-        keys = [key for key in (row.key, self.first.key, self._last.key) if key is not None]
-        return len(keys) == 3 and keys == sorted(keys)
-
-
-def _pattern(row: Row) -> str:
-    return re.sub(f"{LABEL}+", LABEL, row.kinds.replace(BAD, NUMBER))
 
 
 class TableFinder:
@@ -197,58 +169,82 @@ class TableFinder:
             text = " " + text[1:]
         return Row(number, text, delimiter, self.style.by_name)
 
-    def first_row(self, line: Line, above: list[str]) -> Row | None:
+    def _below(self, delimiter: str, count: int) -> list[Row]:
+        return [self.row(line, delimiter) for line in self.lines.peek(count) if not is_filler(line[1])]
+
+    def first_row(self, line: Line, above: Sequence[str]) -> Row | None:
         """The line as a row, if a table can begin with it."""
         text = line[1]
-        if is_comment(text) or not re.search(r"(?i)\d|\*\*|nan|inf|n/a|#", text):
+        if is_comment(text) or not _MAY_BE_ROW.search(text):
             return None
         nearest = next((other for other in reversed(above) if not is_filler(other)), "")
         row = self.row(line, self.style.delimiter or guess_delimiter(text, nearest))
         if is_filler(text):
-            overflowed = row.numeric == len(row.cells) == len(nearest.split()) and above[-1:] == [nearest]
-            return row if overflowed and nearest and len(text.strip()) <= 16 * row.numeric else None
+            overflowed = 0 < row.numeric == len(row.cells) == len(nearest.split()) and above[-1] == nearest
+            return row if overflowed and len(text.strip()) <= _WIDEST_FIELD * row.numeric else None
         if row.mostly_numbers:
-            return None if self.carriage_control and text.strip() in "01" else row
-        if not row.numeric or row.is_statement:
-            return None
-        if any(self.style.is_wanted_label(cell) for cell in row.cells):
-            return row
+            is_row = not (self.carriage_control and text.rstrip() in ("0", "1"))
+        elif row.is_statement:
+            is_row = False
+        elif not row.numeric:
+            is_row = self._lacks_its_numbers(row) and _has_header(row, nearest)
+        elif any(map(self.style.is_wanted_label, row.cells)):
+            is_row = True
+        else:
+            is_row = (_has_header(row, nearest) and self._is_no_sentence(row)) or self._is_damaged(
+                row, nearest
+            )
+        return row if is_row and not (self._tops_keys(row) and not _has_header(row, nearest)) else None
+
+    def _lacks_its_numbers(self, row: Row) -> bool:
+        """As `rib,` does above `spar,2.5`. A line of units does not."""
         if (
-            not nearest
-            or Row(0, nearest, row.delimiter).numeric
-            or is_page_mark(text) > (row.delimiter != BLANKS)
+            row.kinds[:1] != LABEL
+            or only_units(row.line)
+            or not (EMPTY in row.kinds or "fail" in row.line.lower())
         ):
-            return None
-        has_header = len(Header([nearest], row).names) >= len(row.cells) - (row.delimiter != BLANKS)
-        return row if has_header and (row.delimiter != BLANKS or self._is_no_sentence(row)) else None
+            return False
+        return any(b.kinds[:1] == LABEL and b.numeric for b in self._below(row.delimiter, 1))
+
+    def _is_damaged(self, row: Row, nearest: str) -> bool:
+        """As `1 no result` is, between a header and `2 0.5`."""
+        return row.key is not None and any(
+            below.mostly_numbers and (below.key or 0) > row.key and _has_header(below, nearest)
+            for below in self._below(row.delimiter, 1)
+        )
 
     def _is_no_sentence(self, row: Row) -> bool:
-        below = [self.row(line, BLANKS) for line in self.lines.peek(1)]
-        return self.style.by_name or any(_pattern(other) == _pattern(row) for other in below)
+        if row.delimiter != BLANKS:
+            return True
+        like_next = any(pattern(other) == pattern(row) for other in self._below(BLANKS, 1))
+        return not is_page_mark(row.line) and (self.style.by_name or like_next)
 
-    def _is_header(self, row: Row) -> bool:
+    def _tops_keys(self, row: Row) -> bool:
         """Names may be numbers, as in `time 0.1 0.2` over rows that begin with a number."""
-        if row.kinds[0] == NUMBER or row.kinds[0] == BAD:
-            return False
-        below = [self.row(line, row.delimiter) for line in self.lines.peek(3) if not is_filler(line[1])]
+        below = self._below(row.delimiter, 3) if row.kinds[0] not in (NUMBER, BAD) else []
         return bool(below) and below[0].kinds[:1] == NUMBER and below[0].mostly_numbers
 
     def next_table(self, title: str | None = None) -> Table | None:
         """The next table. `title` is the line that `after` found, if no table has come since."""
         above: deque[str] = deque(maxlen=_CONTEXT_LINES)
         for line in self.lines:
-            row = self.first_row(line, list(above))
-            if row and not self._is_header(row):
-                table = Table(self, row, list(above), self.anchor)
+            if row := self.first_row(line, above):
+                table = Table(self, row, list(above))
                 self.seen.clear()
                 return table
             if title and above and _is_rival(line[1], title, above[-1]):
-                raise ExtractError(
-                    f"line {line[0]}: no rows stand between {title.strip()[:60]!r} and the next title"
-                )
+                problem = f"no rows stand between {title.strip()[:60]!r} and the next title"
+                raise ExtractError(f"line {line[0]}: {problem}")
             self.pass_over(line)
             above.append(line[1])
         return None
+
+
+def _has_header(row: Row, nearest: str) -> bool:
+    if not nearest or Row(0, nearest, row.delimiter).numeric:
+        return False
+    one_unnamed = row.delimiter != BLANKS and len(row.cells) > 2
+    return len(Header([nearest], row).names) >= len(row.cells) - one_unnamed
 
 
 def _is_rival(line: str, title: str, previous: str) -> bool:
