@@ -1,4 +1,7 @@
-"""A blended-wing-body underwater glider, lifted out of the water: most volume for the least skeleton."""
+"""A blended-wing-body underwater glider, lifted out of the water: most volume for the least skeleton.
+
+`glider_case.study` runs the optimization, and evaluates with CalculiX.
+"""
 
 from .design import BOUNDS, Design
 from .evaluation import IDEAL, NADIR, Evaluation, evaluate, evaluate_batch

@@ -15,13 +15,11 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from egd_asktell import CheckpointError
-from egd_asktell.study import Results, StudyError
+from egd_asktell.study import Results
 
 from .design import BOUNDS, Design
 from .evaluation import evaluate
 from .inputs import changed_design, changed_settings
-from .outputs import write_design, write_study
-from .pictures import Glider
 from .settings import DEFAULTS, Settings
 from .study import MAX_EVALS, POP_SIZE, ShowProgress, calculix_simulator, evaluate_with_calculix, run_study
 
@@ -139,6 +137,9 @@ def design(
         result = evaluate_with_calculix(chosen, out / "calculix", settings)
     else:
         result = evaluate(chosen, settings)
+    from .outputs import write_design  # matplotlib loads late, so that help and errors come at once
+    from .pictures import Glider
+
     write_design(out, Glider("Glider", chosen, result, settings, solver.value))
     for name, value in asdict(result).items():
         print(f"{name:<18} {value:.6g}")
@@ -150,10 +151,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Ends in SystemExit: 0 on success, 2 on bad input, 1 on other trouble, 75 or 130 when stopped."""
     try:
         app(arguments, prog_name="egd-glider")
-    except (ValueError, StudyError, CheckpointError, OSError) as error:
-        advice = "\nUse --out to keep another study in another folder." * isinstance(error, CheckpointError)
-        _say(f"egd-glider: {error}{advice}")
-        sys.exit(FAILED if isinstance(error, OSError) else BAD_INPUT)
+    except (ValueError, OSError) as error:
+        _say(f"egd-glider: {error}")
+        if isinstance(error, CheckpointError):
+            _say("With --out, a study goes to a folder of its own.")
+        bad_input = isinstance(error, ValueError) and not isinstance(error.__cause__, OSError)
+        sys.exit(BAD_INPUT if bad_input else FAILED)
 
 
 def _default_folder(solver: Solver, strategy: Strategy, seed: int, pop_size: int) -> Path:
@@ -189,6 +192,8 @@ def _from_study(folder: Path | None, id: int | None) -> tuple[Design, Settings]:
 
 
 def _report(folder: Path, results: Results) -> None:
+    from .outputs import write_study
+
     shown, history = write_study(folder, results), results.history
     print(
         f"{len(history)} evaluations, {history.feasible.sum()} feasible, {len(results.front())} on the front"

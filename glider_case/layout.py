@@ -63,12 +63,17 @@ def fit(hull: Hull, parts: tuple[Cylinder, ...], margin_mm: float = 0.0) -> Fit:
     """How the parts and their mirror images fit. Whatever is within `margin_mm` of the hull interferes."""
     rims = [(part, end) for part in parts for end in (0.0, part.length)]
     gaps, angles = _tightest_on_rims(hull, rims)
-    outside_mm3 = sum(
-        _protrusion(hull, part, end, angle, margin_mm - gap, margin_mm)
-        for (part, end), gap, angle in zip(rims, gaps, angles, strict=True)
+    protruding = {
+        rim: (angle, margin_mm - gap)
+        for rim, gap, angle in zip(rims, gaps, angles, strict=True)
         if gap < margin_mm
-    )
-    return Fit(float(outside_mm3) * 1e-6, float(gaps.min()))
+    }
+    outside_mm3 = 0.0
+    for (part, end), (angle, depth) in protruding.items():
+        other_end = part.length - end
+        until = part.length / 2 if (part, other_end) in protruding else other_end
+        outside_mm3 += _protrusion(hull, part, (end, until), angle, depth, margin_mm)
+    return Fit(outside_mm3 * 1e-6, float(gaps.min()))
 
 
 def _tightest_on_rims(hull: Hull, rims: list[tuple[Cylinder, float]]) -> tuple[np.ndarray, np.ndarray]:
@@ -87,17 +92,19 @@ def _tightest_on_rims(hull: Hull, rims: list[tuple[Cylinder, float]]) -> tuple[n
     return gap[rows, tightest] - _SEARCH_ERROR_MM, best[:, 0]
 
 
-def _protrusion(hull: Hull, part: Cylinder, end: float, worst: float, depth: float, margin: float) -> float:
-    """mm³ outside the hull, of the half of `part` next to `end` and of its mirror images in y and z.
+def _protrusion(
+    hull: Hull, part: Cylinder, stretch: tuple[float, float], worst: float, depth: float, margin: float
+) -> float:
+    """mm³ outside the hull, of a stretch of `part` that starts at a rim, with its mirror images in y and z.
 
     The cells crowd round the deepest point on the scale of the protrusion, so a sliver is resolved too.
     """
-    along, length = _graded_cells(min(end, part.length / 2), max(end, part.length / 2), end, 4 * depth)
-    angle, turn = _graded_cells(0.0, part.arc, worst, np.sqrt(depth / part.radius))
+    along, length = _graded_cells(min(stretch), max(stretch), stretch[0], depth)
+    angle, turn = _graded_cells(0.0, part.arc, worst, np.sqrt(depth / part.radius) / 4)
     x, y, z = part.surface(along[:, None], angle)
     excess = np.maximum(z - np.maximum(hull.height(x, y) - margin, 0.0), 0.0)
     floor = min(depth, 1e-3) ** 3  # keeps a sliver that is thinner than the search error above 0
-    return max(4 * float(length @ excess @ (z * turn)), floor)
+    return float(max(4 * length @ excess @ (z * turn), floor))
 
 
 def _graded_cells(low: float, high: float, focus: float, scale: float) -> tuple[np.ndarray, np.ndarray]:

@@ -16,6 +16,8 @@ from .hull import Hull
 from .planform import HALF_SPAN
 from .settings import Skeleton
 
+JOINT_THICKNESSES = 2.0  # how far a joint reaches from its centre line
+
 
 class Divisions(NamedTuple):
     """Segments on each stretch of plate between two joints, or between a joint and a free end."""
@@ -66,6 +68,15 @@ class Grid:
                 "use more frames, or spars further from the edges"
             )
         return x, y, z
+
+    def clear_of_joints(self, hull: Hull, along: np.ndarray, thickness: float) -> np.ndarray:
+        """(segments, along): whether a point is away from the joints, whose corners are singular points."""
+        is_joint = (self.station % 1 == 0) & np.isin(self.fraction, self.skeleton.spars)
+        joints = np.dstack(self.top_edge(hull, np.array([0.0, 1.0]))[:2])[is_joint[self.segments]]
+        points = np.dstack(self.top_edge(hull, along)[:2])
+        return (
+            np.linalg.norm(points[:, :, None] - joints, axis=-1).min(axis=-1) >= JOINT_THICKNESSES * thickness
+        )
 
 
 def plate_x(hull: Hull, planes: np.ndarray, fraction: np.ndarray | float, y: np.ndarray) -> np.ndarray:

@@ -19,6 +19,8 @@ from .evaluation import Evaluation, evaluate
 from .settings import DEFAULTS, Settings
 from .structure.calculix import JOB
 
+__all__ = ["calculix_simulator", "evaluate_with_calculix", "run_study"]
+
 POP_SIZE = 30
 MAX_EVALS = 3000
 SOLVERS = ("builtin", "calculix")

@@ -50,8 +50,8 @@ def draw_design(glider: Glider, path: Path) -> None:
             0.055,
             0.938,
             f"Plates {glider.design.t:.2f} mm  ·  peak stress {result.stress_mpa:.1f} MPa{source}  ·  "
-            f"tip deflection {result.tip_deflection_mm:.1f} mm  ·  clearance {result.clearance_mm:.2f} mm  ·  "
-            f"interference {result.interference_l:.3g} L",
+            f"tip deflection {result.tip_deflection_mm:.1f} mm  ·  "
+            f"clearance {result.clearance_mm:.2f} mm  ·  interference {result.interference_l:.3g} L",
             color=WARNING if max(result.constraints(glider.settings)) > 0 else INK,
         )
         axes = figure.add_axes((0.055, 0.48, 0.56, 0.41), title="Planform", xlabel="y (mm)", ylabel="x (mm)")
@@ -68,12 +68,12 @@ def draw_design(glider: Glider, path: Path) -> None:
         views.front_view(side[2], glider)
         side[2].set_title("From ahead; dashed: least room for the cabins")
 
-        axes = figure.add_axes((0.02, 0.0, 0.62, 0.42))
+        axes = figure.add_axes((0.02, 0.0, 0.62, 0.4))
         stress_map(axes, glider)
         figure.text(0.055, 0.4, "Stress in the lift (built-in solver)", size=11, weight="bold")
         axes = figure.add_axes((0.675, 0.06, 0.305, 0.27), title="Stress along the spars' edges")
         views.spar_stress(axes, glider)
-        axes.legend(loc="upper right", bbox_to_anchor=(1, 0.92))
+        axes.legend(loc="upper center", ncols=3, fontsize=9, columnspacing=1, borderaxespad=0)
 
 
 def draw_evaluations(results: Results, gliders: Sequence[Glider], path: Path) -> None:
@@ -86,7 +86,7 @@ def draw_overview(results: Results, gliders: Sequence[Glider], path: Path) -> No
     """The evaluations, the lightest design's stress, and each design's planform and section."""
     with _sheet(path, 14, 7.6) as figure:
         _evaluations(figure.add_axes((0.045, 0.45, 0.35, 0.5)), results, gliders)
-        stress_map(figure.add_axes((0.41, 0.39, 0.58, 0.58)), gliders[0])
+        stress_map(figure.add_axes((0.41, 0.4, 0.58, 0.56)), gliders[0])
         figure.text(0.435, 0.961, f"{gliders[0].title}, lifted out of the water", size=11, weight="bold")
         for column, glider in enumerate(gliders):
             left = 0.012 + 0.247 * column

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import Normalize
+from matplotlib.colors import ListedColormap, Normalize
 
 from ..planform import HALF_SPAN
 from ..solids import cosine_spaced
 from .views import HULL_EDGE, HULL_FILL, INK, Glider
 
-_TURN, _TILT = np.radians([24, 33])
+_TURN, _TILT = np.radians([20, 36])
 _RIGHT = np.array([-np.sin(_TURN), np.cos(_TURN), 0])
 _AWAY = np.array([np.cos(_TURN) * np.cos(_TILT), np.sin(_TURN) * np.cos(_TILT), -np.sin(_TILT)])
 _VIEW = np.column_stack([_RIGHT, np.cross(_AWAY, _RIGHT), _AWAY])
-_ALONG, _LEVELS = np.linspace(0, 1, 13), np.linspace(-1, 1, 17)
+_ALONG, _LEVELS = np.linspace(0, 1, 9), np.linspace(-1, 1, 15)
+_COLOURS = ListedColormap(colormaps["turbo"](np.linspace(0.09, 0.97, 256)))  # its near-black end hides edges
 
 
 def stress_map(axes: Axes, glider: Glider) -> None:
@@ -29,20 +33,21 @@ def stress_map(axes: Axes, glider: Glider) -> None:
     values = _quads(np.concatenate([stress, stress])[..., None]).mean(axis=(1, 2))
 
     far_first = np.argsort(-quads[..., 2].mean(axis=1))
-    plates = PolyCollection(
-        list(quads[far_first, :, :2]), array=values[far_first], cmap="turbo", norm=Normalize(0, stress.max())
-    )
+    corners: Any = quads[far_first, :, :2]
+    plates = PolyCollection(corners, array=values[far_first], cmap=_COLOURS, norm=Normalize(0, stress.max()))
     plates.set(edgecolor="face", linewidth=0.5, zorder=2)
     axes.add_collection(plates)
     for side in (1, -1):
         edges = np.pad(half[:, :, -1] * (1, side, 1), [(0, 0), (0, 1), (0, 0)], constant_values=np.nan)
-        axes.plot(*(edges.reshape(-1, 3) @ _VIEW[:, :2]).T, color=INK, lw=0.6, zorder=3)
+        axes.plot(*(edges.reshape(-1, 3) @ _VIEW[:, :2]).T, color=INK, lw=0.7, zorder=3)
 
     element, point = np.unravel_index(stress[..., -1].argmax(), stress.shape[:2])
     axes.annotate(
         f"peak {analysis.stress_mpa:.0f} MPa",
         half[element, point, -1] * (1, -1, 1) @ _VIEW[:, :2],
-        xytext=(14, 44),
+        xytext=(-30, 48),
+        ha="center",
+        weight="bold",
         textcoords="offset points",
         color=INK,
         arrowprops={"arrowstyle": "->", "color": INK, "lw": 0.8, "shrinkB": 0},
@@ -50,13 +55,13 @@ def stress_map(axes: Axes, glider: Glider) -> None:
     axes.set_aspect("equal")
     axes.margins(0.01, 0.04)
     axes.set_axis_off()
-    bar = axes.inset_axes((0.04, 0.1, 0.3, 0.035))
+    bar = axes.inset_axes((0.04, 0.88, 0.3, 0.035))
     axes.figure.colorbar(plates, cax=bar, orientation="horizontal", label="von Mises stress (MPa)")
 
 
 def _hull(axes: Axes, glider: Glider) -> None:
-    y = np.linspace(-HALF_SPAN, HALF_SPAN, 121)[:, None]
-    x, z = glider.hull.surface(cosine_spaced(25), y)
+    y = np.linspace(-HALF_SPAN, HALF_SPAN, 81)[:, None]
+    x, z = glider.hull.surface(cosine_spaced(17), y)
     upper = np.dstack(np.broadcast_arrays(x, y, z))
     skin = _quads(np.array([upper, upper * (1, 1, -1)]) @ _VIEW[:, :2])
     axes.add_collection(PolyCollection(list(skin), fc=HULL_FILL, ec=HULL_FILL, lw=0.5, zorder=0))

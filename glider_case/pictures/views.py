@@ -81,7 +81,7 @@ def section(axes: Axes, glider: Glider, part: Cylinder) -> None:
 
 
 def front_view(axes: Axes, glider: Glider) -> None:
-    """From ahead: the hull's outline, and dashed the room that it leaves along each cabin's whole length."""
+    """From ahead; dashed is the room that the hull leaves over each cabin's whole length."""
     y = np.linspace(-HALF_SPAN, HALF_SPAN, 601)
     z = glider.hull.surface(_FRACTIONS[:, None], y)[1].max(axis=0)
     axes.fill_between(y, -z, z, fc=HULL_FILL, ec=HULL_EDGE, lw=1)
@@ -105,9 +105,7 @@ def spar_stress(axes: Axes, glider: Glider) -> None:
     stress = analysis.stress_field(along, np.ones(1))
     for number, fraction in enumerate(glider.settings.skeleton.spars):
         on_spar = analysis.grid.spar == number
-        axes.plot(y[on_spar].ravel(), stress[on_spar].ravel(), lw=1.5, label=f"spar at {fraction:.0%} chord")
+        axes.plot(y[on_spar].ravel(), stress[on_spar].ravel(), lw=1.5, label=f"{fraction:.0%} chord")
     allowable = glider.settings.limits.allowable_stress_mpa
     axes.axhline(allowable, color=WARNING, lw=1, ls="--", label="allowable")
-    axes.set(
-        xlim=(0, HALF_SPAN), ylim=(0, 1.08 * max(allowable, stress.max())), xlabel="y (mm)", ylabel="MPa"
-    )
+    axes.set(xlim=(0, HALF_SPAN), ylim=(0, 1.2 * max(allowable, stress.max())), xlabel="y (mm)", ylabel="MPa")

@@ -22,11 +22,9 @@ LAYERS = 4
 
 # A shell cannot end in a point, so the ribs' noses and tails keep this much depth.
 _LEAST_HALF_DEPTH_MM = 0.25
-# Local stress is read no closer than this many plate thicknesses to a joint, whose corners are singular.
-_JOINT_THICKNESSES = 2.0
 _GAUSS = np.array([-1.0, 1.0]) / np.sqrt(3)
 # From the two integration points in one direction to the element's two sides.
-_TO_SIDES = np.column_stack([1 + np.array([-1, 1]) / _GAUSS[0], 1 + np.array([-1, 1]) / _GAUSS[1]]) / 2
+_TO_SIDES = (1 + np.outer([-1, 1], 1 / _GAUSS)) / 2
 
 
 class ShellModel:
@@ -114,14 +112,14 @@ class ShellModel:
         return float(_von_mises(np.array([mean + rise, mean - rise])).max())
 
     def _local_stress(self, faces: np.ndarray) -> float:
-        """The peak at the elements' corners, neither linearised nor averaged, away from the joints."""
-        mesh = self._grid
-        joints = self._tops[
-            np.flatnonzero((mesh.station % 1 == 0) & np.isin(mesh.fraction, mesh.skeleton.spars))
-        ]
-        distance = np.linalg.norm(self._edge[:, ::2, None, :2] - joints[:, :2], axis=-1).min(axis=-1)
-        corners = _von_mises(np.einsum("uj,slfjec->selfuc", _TO_SIDES, faces))
-        return float(corners[distance >= _JOINT_THICKNESSES * self._thickness].max())
+        """The peak on the elements' edges, neither linearised nor averaged, away from the joints."""
+        along = np.linspace(0, 1, 9)
+        on_edges = np.einsum(
+            "uj,ae,slfjec->salfuc", _TO_SIDES, np.column_stack([1 - along, along]), faces, optimize=True
+        )
+        return float(
+            _von_mises(on_edges)[self._grid.clear_of_joints(self._hull, along, self._thickness)].max()
+        )
 
 
 def _card(keyword: str, rows: Iterable[Iterable[float]]) -> str:

@@ -79,7 +79,7 @@ class Action:
             for row, parts in enumerate(self._strains):
                 for _, ds, dz, factor in (part for part in parts if part[0] == field):
                     s_part, z_part = shape.deriv(ds).coef, in_z.deriv(dz).coef
-                    table[ds, : len(s_part), : len(z_part), row, i] += factor * np.outer(s_part, z_part)
+                    table[ds, : len(s_part), : len(z_part), row, i] += factor * s_part[:, None] * z_part
         return table
 
     def _energy_table(self, operator: np.ndarray) -> np.ndarray:
