@@ -26,8 +26,10 @@ BARRIER_PROBLEMS = ("LIR-CMOP10", "DC3-DTLZ3")
 DEFINITIONS = (
     "A problem's floor is the least IGD that k-medians finds for one population on the front. Its ratio is "
     "min(median IGD, 1) / max(floor, 0.001), and at least 1. The score is the geometric mean of the ratios: "
-    f"lower is better. A piece of MW11 is found if a design lies within {scoring.PIECE_REACH} of it, and a "
-    f"run has crossed the barriers if its IGD is below {BARRIER_IGD}."
+    f"lower is better. A run has crossed the barriers if its IGD is below {BARRIER_IGD}. It has found MW11's "
+    f"pieces if it returns a design within {scoring.PIECE_REACH} of each of the two curves, and one in the "
+    "middle region, with both objectives from 1 to 1.5. That region is dominated only by the point (1, 1), "
+    "which is feasible while nothing around it is."
 )
 
 Values = dict[str, dict[str, list[float]]]  # laid out as a Grid
@@ -115,9 +117,12 @@ def _summary(grid: Grid, igds: Values, reference: Reference) -> dict[str, list[s
             for row in igds.values()
         ]
     if "MW11" in reference.fronts:
-        rows["Median run finds all pieces of MW11"] = [
-            _most([scoring.finds_all_pieces(run.F, reference.fronts["MW11"]) for run in row["MW11"]])
-            for row in grid.values()
+        found = [[run.F for run in row["MW11"]] for row in grid.values()]
+        rows["Median run finds the three pieces of MW11"] = [
+            _most([scoring.finds_mw11_pieces(F, reference.fronts["MW11"]) for F in runs]) for runs in found
+        ]
+        rows["Median run hits MW11's isolated point"] = [
+            _most([scoring.finds_mw11_point(F) for F in runs]) for runs in found
         ]
     for name in BARRIER_PROBLEMS:
         if name in reference.fronts:

@@ -15,7 +15,7 @@ import numpy as np
 import egd_asktell
 from egd_asktell.problems import Problem
 
-from .algorithms import RIVALS, Outcome, solve
+from .algorithms import RIVALS, STRATEGIES, Outcome, solve
 from .jobs import CACHE, cache_path, run_jobs
 from .scrambling import scrambled
 
@@ -41,7 +41,7 @@ class Run:
         return f"{self.algorithm}_{self.problem}_{self.seed}"
 
     def key(self) -> Any:
-        code = version("pymoo") if self.algorithm in RIVALS else search_fingerprint()
+        code = version("pymoo") if self.algorithm in RIVALS else search_fingerprint(self.algorithm)
         problem = _problem_fingerprint(self.suite, self.problem)
         return [self.label, self._sizes(), self.scramble, self.options, code, problem]
 
@@ -71,11 +71,15 @@ def _problem(suite: str, name: str) -> Problem:
 
 
 @cache
-def search_fingerprint() -> str:
-    """Changes with the code of the search, though not with its comments or layout."""
+def search_fingerprint(strategy: str = STRATEGIES[-1]) -> str:
+    """Changes with the code of a strategy and of those it builds on, though not with comments or layout."""
     package = Path(egd_asktell.__file__).parent
+    later = set(STRATEGIES[STRATEGIES.index(strategy) + 1 :])
     files = sorted(
-        file for folder in ("selection", "strategies") for file in (package / folder).rglob("*.py")
+        file
+        for folder in ("selection", "strategies")
+        for file in (package / folder).rglob("*.py")
+        if later.isdisjoint(file.relative_to(package).with_suffix("").parts)
     )
     return hashlib.sha256("".join(ast.dump(ast.parse(f.read_bytes())) for f in files).encode()).hexdigest()
 

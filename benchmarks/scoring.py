@@ -11,7 +11,6 @@ from scipy.stats import gmean, mannwhitneyu
 from egd_asktell.metrics import hypervolume
 
 SIGNIFICANCE = 0.05
-PIECE_GAP = 0.1
 PIECE_REACH = 0.05
 
 
@@ -40,10 +39,13 @@ def rank_sum_mark(values: Sequence[float], baseline: Sequence[float], *, lower_i
     return "+" if (test.statistic < n * m / 2) == lower_is_better else "−"
 
 
-def finds_all_pieces(F: np.ndarray, front: np.ndarray) -> bool:
-    """Whether F comes near every connected piece of a front in two objectives."""
-    if not len(F):
-        return False
-    points = front[np.argsort(front[:, 0])]
-    gaps = np.flatnonzero(np.linalg.norm(np.diff(points, axis=0), axis=1) > PIECE_GAP)
-    return all(piece.min() <= PIECE_REACH for piece in np.split(KDTree(F).query(points)[0], gaps + 1))
+def finds_mw11_pieces(F: np.ndarray, front: np.ndarray) -> bool:
+    """Whether F comes near both curves of MW11's front, and holds a design from the region between them."""
+    curves = front[front[:, 0] < 1], front[front[:, 1] < 1]
+    between = (abs(F - 1.25) <= 0.25).all(axis=1)
+    return bool(between.any()) and all(KDTree(F).query(curve)[0].min() <= PIECE_REACH for curve in curves)
+
+
+def finds_mw11_point(F: np.ndarray) -> bool:
+    """Whether F holds MW11's isolated optimum (1, 1), around which nothing is feasible."""
+    return bool((np.linalg.norm(F - 1, axis=1) <= PIECE_REACH).any())

@@ -48,7 +48,7 @@ def test_every_setting_of_a_run_has_its_own_place_in_the_cache():
 def test_changed_search_code_retires_our_runs_only(monkeypatch):
     ours, rival = runs.Run("paper", "MW1", 1), runs.Run("nsga2", "MW1", 1)
     before = cache_path(ours), cache_path(rival)
-    monkeypatch.setattr(runs, "search_fingerprint", lambda: "changed")
+    monkeypatch.setattr(runs, "search_fingerprint", lambda strategy: "changed")
     assert cache_path(ours) != before[0]
     assert cache_path(rival) == before[1]
 
@@ -103,10 +103,14 @@ def test_rank_sum_marks(values, baseline, mark):
     assert scoring.rank_sum_mark(values, baseline, lower_is_better=False) == flipped
 
 
-def test_the_single_point_of_mw11_is_a_piece():
+def test_mw11_needs_both_curves_and_the_middle():
     front = problems.get("MW11").front()
-    assert scoring.finds_all_pieces(np.vstack([front[::100], [1, 1]]), front)
-    assert not scoring.finds_all_pieces(front[(front != 1).any(axis=1)], front)
+    found = np.array([[0.45, 1.59], [1.3, 1.3], [1.6, 0.45]])
+    assert scoring.finds_mw11_pieces(found, front)
+    assert not any(scoring.finds_mw11_pieces(np.delete(found, i, axis=0), front) for i in range(3))
+    assert not scoring.finds_mw11_pieces(found[:0], front)
+    assert scoring.finds_mw11_point(front)
+    assert not scoring.finds_mw11_point(found)
 
 
 def test_speed_reducer_at_its_published_optimum():
