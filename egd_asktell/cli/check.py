@@ -1,13 +1,12 @@
 """egd check"""
 
 import shlex
-import shutil
 from collections.abc import Mapping
 from typing import Annotated, Any
 
 import typer
 
-from adapters import Outcome
+from adapters import Outcome, prune
 from egd_asktell.study import Formulation, Study, StudyError
 from egd_asktell.study.designs import checked_design, trial_design
 from egd_asktell.study.expressions import UndefinedError
@@ -42,7 +41,7 @@ def check(
         return
     folder = loaded.folder / CHECK_FOLDER
     with loaded.simulator() as simulator:
-        shutil.rmtree(folder, ignore_errors=True)
+        prune(folder, "none")
         say(f"Running in {folder} ...")
         outcome = simulator.evaluate(parameters, folder, again=True)
     _show_run(outcome)

@@ -10,11 +10,12 @@ from typing import Annotated
 import typer
 
 from egd_asktell.study import StudyError
-from egd_asktell.study.spec import SCHEMA_FILE, json_schema, strategy_for
+from egd_asktell.study.spec import SCHEMA_FILE, json_schema
 
 from .terminal import say
 
 STARTER = Path(__file__).with_name("starter")
+SURROGATE_UP_TO = 500
 
 
 def init(
@@ -25,13 +26,12 @@ def init(
         int, typer.Option(min=1, help="The budget of solver runs; it decides the strategy.")
     ] = 100,
 ) -> None:
-    """Write a small study that runs as it stands, to be edited into yours."""
+    """Write a small working study, to edit into yours."""
     study = path if path.suffix.lower() in (".yaml", ".yml") else path / "study.yaml"
     solver = study.with_name(f"{study.stem}_solver.py")
     for file in (study, solver):
         if file.exists():
             raise StudyError(f"{file} exists already; give another name, as in: egd init beam.yaml")
-    strategy = strategy_for(max_evals)
     python = next((name for name in ("python3", "python") if shutil.which(name)), sys.executable)
     text = Template((STARTER / "study.yaml").read_text(encoding="utf-8")).substitute(
         schema=SCHEMA_FILE.as_uri(),
@@ -39,7 +39,7 @@ def init(
         python=json.dumps(python),
         solver=json.dumps(solver.name),
         max_evals=max_evals,
-        strategy=strategy,
+        strategy="surrogate" if max_evals <= SURROGATE_UP_TO else "adaptive",
         pop_size=min(max(30, max_evals // 100), 100),
     )
     study.parent.mkdir(parents=True, exist_ok=True)
@@ -49,5 +49,5 @@ def init(
 
 
 def schema() -> None:
-    """Write the JSON Schema of study files on standard output, for editors."""
+    """Print the JSON Schema of study files, for editors."""
     print(json.dumps(json_schema(), indent=2))

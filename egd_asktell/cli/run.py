@@ -30,7 +30,7 @@ def run(
 ) -> None:
     """Run the study, or resume it.
 
-    Exits with 0 when it is done, 75 when it was stopped early, and 1 when everything fails or after 'egd cancel'.
+    Exits with 0 when it is done, 75 when it was stopped early, and 1 when it is cancelled or all fails.
     """
     loaded = Study.load(study, out)
     try:

@@ -31,7 +31,10 @@ def export(
     size: Annotated[int | None, typer.Option(min=1, help="Thin the front to this many designs.")] = None,
     decimal: DecimalOption = DecimalMark.point,
 ) -> None:
-    """Write the front as CSV on standard output: the feasible designs that no other beats."""
+    """Write the front as CSV on standard output.
+
+    The front is the feasible designs that no other beats in every objective.
+    """
     results = Results.open(study, out)
     evaluations = results.evaluations if everything else results.front(size or "all")
     table = results.table(evaluations, flags=everything)
@@ -90,7 +93,10 @@ def tell(
         str | None, typer.Option(metavar="NAME", help="A legacy code page, such as cp1251.")
     ] = None,
 ) -> None:
-    """Record results from a CSV file: answers to egd ask, or old results. All rows are taken, or none."""
+    """Record results from a CSV file.
+
+    They may be answers to egd ask, or old results. All rows are taken, or none.
+    """
     with Study.load(study, out).optimizer() as optimizer:
         counts = tell_from_file(
             optimizer,

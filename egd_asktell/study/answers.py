@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
@@ -27,6 +27,7 @@ MAX_MISTAKES_SHOWN = 10
 COARSEST_ROUNDING = 0.01  # of a variable's range, where the id says which design is meant
 FINEST_DIFFERENCE = 1e-6  # of a variable's range, where no id does
 
+_NOT_UTF8 = "(the file is not UTF-8: name its code page with --encoding)"
 _FAILED = {"failed", "fail", "failure", "error", "crash", "crashed", "timeout", "diverged"}
 _NOT_FINITE = {"nan", "inf", "infinity"}
 _OTHER_STATUSES = {"", "ok", "done", "success", "pending", "running"}
@@ -120,11 +121,10 @@ class _Reader:
         cells = row.cells
         failure = self._failure(cells)
         required = self.formulation.required_outputs
+        design = self._design(cells)
         if required and not failure and not any(cells[name] for name in required):
-            self._design(cells)
             self.counts["empty"] += 1
             return
-        design = self._design(cells)
         shown = {} if failure else {name: self._number(name, cells) for name in required}
         outputs = {name: float(value) for name, value in shown.items()}
         for name in self.extras:
@@ -151,7 +151,7 @@ class _Reader:
             return
         self.counts["known"] += 1
 
-    def _has(self, names: Any) -> bool:
+    def _has(self, names: Iterable[str]) -> bool:
         return all(name in self.sheet.columns for name in names)
 
     def _require_columns(self) -> None:
@@ -161,7 +161,7 @@ class _Reader:
             if name not in self.sheet.columns:
                 hint = suggest(name, unknown).replace("known are", "other columns are")
                 if self.sheet.encoding_guessed and not name.isascii():
-                    hint += " The file is not UTF-8: give --encoding."
+                    hint += f" {_NOT_UTF8}"
                 raise self.sheet.error(self.sheet.header_line, f"there is no column '{name}'{hint}")
 
     def _failure(self, cells: Mapping[str, str]) -> str | None:
@@ -177,26 +177,28 @@ class _Reader:
 
     def _number(self, name: str, cells: Mapping[str, str]) -> Decimal:
         if not cells.get(name):
-            hint = (
-                "; if the run gave no result, write failed"
-                if name in self.formulation.required_outputs
-                else ""
+            is_output = name in self.formulation.required_outputs
+            raise StudyError(
+                f"{name} is empty" + ("; for a run with no result, write failed" if is_output else "")
             )
-            raise StudyError(f"{name} is empty{hint}")
         number = self.numbers.read(name, cells[name])
         if math.isinf(number):
             raise StudyError(f"{name} is {cells[name]}, which is too large")
         return number
 
+    def _value(self, name: str, cells: Mapping[str, str]) -> Any:
+        if not has_labels(self.variables[name]):
+            return self._number(name, cells)
+        try:
+            return checked_value(name, self.variables[name], cells[name])
+        except OutsideError as error:
+            if self.sheet.encoding_guessed and not cells[name].isascii():
+                raise StudyError(f"{error} {_NOT_UTF8}") from None
+            raise
+
     def _design(self, cells: Mapping[str, str]) -> dict[str, Any]:
         by_id = self.by_id and bool(cells["id"] or not self._has(self.variables))
-        shown = {
-            name: checked_value(name, variable, cells.get(name, ""))
-            if has_labels(variable)
-            else self._number(name, cells)
-            for name, variable in self.variables.items()
-            if cells.get(name) or not by_id
-        }
+        shown = {name: self._value(name, cells) for name in self.variables if cells.get(name) or not by_id}
         if by_id:
             return self._design_of(self._number("id", cells), shown)
         for design in self.pending.values():
@@ -244,5 +246,7 @@ def _check_same(answer: _Answer, shown: Mapping[str, Decimal], before: Mapping[s
 
 
 def _holds_units(row: Row, numeric: list[str]) -> bool:
-    cells = [row.cells[name] for name in numeric]
-    return not row.cells.get("id", "").strip("-[]()") and not any(is_number(cell) for cell in cells)
+    cells = [row.cells.get(name, "") for name in (*numeric, "status")]
+    return not row.cells.get("id", "").strip("-[]()") and not any(
+        is_number(cell) or cell.lower() in _FAILED for cell in cells
+    )

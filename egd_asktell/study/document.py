@@ -25,6 +25,7 @@ Place = Sequence[str | int]
 _INTEGER = re.compile(r"[-+]?[0-9]{1,30}(?:_[0-9]{3})*")
 _FLOAT = re.compile(r"[-+]?(?:[0-9]+(?:_[0-9]{3})*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_PASTED_SPACES = re.compile("(?:^|(?<=[-:,]))[ \u00a0]+", re.MULTILINE)  # web pages hold no-break spaces
 _SYNTAX_HINTS = {
     "'\\t'": "indent with spaces, not tabs",
     "escape": "put text with backslashes in 'single quotes'",
@@ -57,6 +58,7 @@ class Document:
         self.path = path
         self._lines: dict[tuple[str | int, ...], int] = {(): 1}
         text, self._encoding_guessed = read_text(path, MAX_BYTES)
+        text = _PASTED_SPACES.sub(lambda spaces: " " * len(spaces[0]), text)
         try:
             root = yaml.compose(text, Loader=yaml.BaseLoader)
         except yaml.MarkedYAMLError as error:

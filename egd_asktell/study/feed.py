@@ -27,7 +27,7 @@ def ask_optimizer(optimizer: Optimizer, count: int | None) -> list[Trial]:
 class Feed:
     """Hands out jobs, the unanswered ones of an earlier run first, and takes their outcomes.
 
-    With no `window`, a result is told as it arrives and a design is asked for when a worker is free.
+    With no `window`, a result is told as it arrives and a design is asked for on demand.
     With one, trial k is asked for when exactly the trials up to k - window are told, whatever the timing.
     """
 
@@ -60,9 +60,12 @@ class Feed:
             recorded = recover(run_folder(self._folder, id))  # a retry may have outlived its driver
             self._waiting.appendleft(self._job(id, designs[id], again=not (recorded and recorded.ok)))
 
-    def take(self, count: int) -> list[Job]:
+    def stock(self, count: int) -> None:
+        """Has so many jobs waiting, as far as the optimizer and the window allow."""
         if self._window is None:
             self._ask(count - len(self._waiting))
+
+    def take(self, count: int) -> list[Job]:
         return [self._waiting.popleft() for _ in range(min(count, len(self._waiting)))]
 
     def give(self, finished: Sequence[Finished]) -> None:

@@ -62,7 +62,7 @@ class Formulation:
         self.quantities = quantities = Quantities(self.variables, self.constants, derived or {})
         self._needed: set[str] = set()
         for name in self.objectives:
-            self._needed |= quantities.resolve(Node("name", name), ("objectives", name))
+            self._require(name, [Node("name", name)], ("objectives", name))
         self.constraints = [
             constraint
             for i, text in enumerate(self._source["constraints"])
@@ -166,16 +166,20 @@ class Formulation:
         g, h = iter(G), iter(H)
         return tuple(c.excess(next(g if c.tolerance is None else h)) for c in self.constraints)
 
+    def _require(self, subject: str, expressions: list[Node], key: Key) -> set[str]:
+        """The names that an objective or a constraint rests on, which every result must then have."""
+        names = {name for expression in expressions for name in self.quantities.resolve(expression, key)}
+        if names <= self.quantities.inputs and names.isdisjoint(self.variables):
+            raise DefinitionError(key, f"'{subject}' depends on no variable and no output")
+        self._needed |= names
+        return names
+
     def _parse_constraint(self, text: str, key: Key, eq_tol: float) -> Iterator[Constraint]:
         with located(key):
             comparisons = parse_comparisons(text)
         for comparison in comparisons:
-            sides = (comparison.left, comparison.right)
-            names = {name for side in sides for name in self.quantities.resolve(side, key)}
-            self._needed |= names
+            names = self._require(str(comparison), [comparison.left, comparison.right], key)
             inputs_only = names <= self.quantities.inputs
-            if inputs_only and names.isdisjoint(self.variables):
-                raise DefinitionError(key, f"'{comparison}' depends on no variable and no output")
             tolerance = None
             if comparison.tolerance is not None:
                 tolerance = self._tolerance(comparison.tolerance, key)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import os
+import time
 from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import ExitStack
@@ -33,7 +34,7 @@ logger = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Summary:
-    """How a run ended. "stopped" is by a signal or the wall time. Unless it is done, running again resumes."""
+    """How a run ended. "stopped" is by a signal or the wall time. Running again resumes."""
 
     state: Literal["done", "stopped", "cancelled", "failing"]
     reason: str
@@ -114,13 +115,12 @@ class _Loop:
                 if show:
                     show(self.progress())
                 if finished := self.backend.wait(POLL_S):
-                    self.accept(finished)
-                    self.fill_workers()
+                    self.turn_round(finished)
         except Cancelled:
             if not self.stop.now:  # a signal to the whole process group may reach the solvers first
                 raise
         finally:
-            self.accept(self.backend.stop())
+            self.feed.give(self.accept(self.backend.stop()))
         self.running = 0
         if show:
             show(self.progress())
@@ -136,15 +136,35 @@ class _Loop:
         usual = MAX_FAILURES if self.recorder.any_success else MAX_FAILURES_AT_START
         return self.recorder.streak >= (self.max_failures or max(usual, self.workers))
 
-    def fill_workers(self) -> None:
+    @property
+    def may_start_work(self) -> bool:
         needs_s = 0.0 if self.backend.outlives_driver else self.pace.longest_s
-        if self.setup_failure or self.failing or self.stop.no_new_work(needs_s):
-            return
-        if jobs := self.feed.take(self.workers - self.running):
+        return not (self.setup_failure or self.failing or self.stop.no_new_work(needs_s))
+
+    def turn_round(self, finished: list[Finished]) -> None:
+        began = time.monotonic()
+        results = self.accept(finished)
+        try:
+            self.submit_waiting()
+        finally:
+            self.feed.give(results)
+        self.fill_workers()
+        if self.may_start_work:
+            self.feed.stock(self.pace.spare_designs(self.workers))
+        self.pace.turnround_s = time.monotonic() - began
+
+    def fill_workers(self) -> None:
+        if self.may_start_work:
+            self.feed.stock(self.workers - self.running)
+            self.submit_waiting()
+
+    def submit_waiting(self) -> None:
+        if self.may_start_work and (jobs := self.feed.take(self.workers - self.running)):
             self.running += len(jobs)
             self.backend.submit(jobs)
 
-    def accept(self, finished: list[Finished]) -> None:
+    def accept(self, finished: list[Finished]) -> list[Finished]:
+        """Frees their workers, and gives those that say something about their design."""
         self.running -= len(finished)
         results = []
         for id, outcome in finished:
@@ -156,7 +176,7 @@ class _Loop:
             results.append((id, outcome))
             if not outcome.recovered:
                 self.pace.note(outcome.seconds)
-        self.feed.give(results)
+        return results
 
     def progress(self) -> Progress:
         evaluations, budget = self.optimizer.n_evals, self.optimizer.max_evals

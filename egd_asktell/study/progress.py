@@ -1,5 +1,6 @@
 """Counts of a running study, kept up at a cost that does not grow with its history."""
 
+import math
 import time
 from dataclasses import dataclass
 
@@ -7,6 +8,8 @@ import moocore
 import numpy as np
 
 from egd_asktell import History
+
+TOLERATED_IDLE_SHARE = 0.01
 
 
 @dataclass(frozen=True)
@@ -43,12 +46,14 @@ class Front:
 
 
 class Pace:
-    """How long evaluations take in this run."""
+    """How long evaluations take in this run, and the driver's last turn from results to new work."""
 
     def __init__(self) -> None:
         self._start = time.monotonic()
         self._count = 0
+        self._total_s = 0.0
         self.longest_s = 0.0
+        self.turnround_s = 0.0
 
     @property
     def elapsed_s(self) -> float:
@@ -56,7 +61,18 @@ class Pace:
 
     def note(self, seconds: float) -> None:
         self._count += 1
+        self._total_s += seconds
         self.longest_s = max(self.longest_s, seconds)
+
+    def spare_designs(self, workers: int) -> int:
+        """How many to propose ahead, so that no worker waits for the optimizer.
+
+        Such designs know less, so there are none for slow solvers; nor for one worker, whose run must repeat.
+        """
+        idle_share = self.turnround_s * self._count / self._total_s if self._total_s else 0.0
+        if workers == 1 or idle_share < TOLERATED_IDLE_SHARE:
+            return 0
+        return min(workers, math.ceil(2 * workers * idle_share))
 
     def remaining_s(self, evaluations: int, running: int) -> float | None:
         if not self._count:

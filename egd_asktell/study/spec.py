@@ -17,13 +17,7 @@ from .fields import AnyCase, Count, Natural, Number, Scalar, Seconds, Section, T
 from .formulation import DEFAULT_TOLERANCE, SENSES
 from .simulator_spec import SimulatorSpec
 
-SURROGATE_UP_TO = 500
 SCHEMA_FILE = Path(__file__).with_name("study.schema.json")
-
-
-def strategy_for(max_evals: int) -> Literal["surrogate", "adaptive"]:
-    """Models of the outputs pay while evaluations are few."""
-    return "surrogate" if max_evals <= SURROGATE_UP_TO else "adaptive"
 
 
 def _optional(section: type[Section], description: str) -> Any:
@@ -83,7 +77,7 @@ class OptimizerSpec(Section):
     pop_size: Count | None = Field(None, description="Designs in a population")
     seed: Natural | None = Field(None, description="The same seed gives the same first designs")
     strategy: Annotated[Literal["surrogate", "adaptive", "paper"] | None, AnyCase] = Field(
-        None, description=f"Default: surrogate for up to {SURROGATE_UP_TO} evaluations, else adaptive"
+        None, description="Default: adaptive. Choose surrogate for up to about 500 evaluations"
     )
     eq_tol: Number = Field(DEFAULT_TOLERANCE, gt=0, description="The tolerance of == where no +- is written")
     initial: list[dict[str, Scalar]] = Field([], description="Designs to evaluate first, such as today's")

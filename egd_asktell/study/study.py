@@ -23,7 +23,7 @@ from .loop import Summary, run
 from .progress import Progress
 from .quantities import located
 from .results import RESERVED_NAMES, has_results, results_folder
-from .spec import RunSpec, strategy_for
+from .spec import RunSpec
 from .validation import explain, validate
 
 logger = logging.getLogger(__name__)
@@ -73,12 +73,8 @@ class Study:
     def optimizer_options(self, max_evals: int | None = None) -> dict[str, Any]:
         """The file's `optimizer` section, as keywords for `Formulation.optimizer`."""
         settings = self.spec.optimizer
-        budget = max_evals or settings.max_evals
-        return settings.model_dump(include={"pop_size", "seed"}, exclude_none=True) | {
-            "max_evals": budget,
-            "strategy": settings.strategy or strategy_for(budget),
-            "initial": self.initial or None,
-        }
+        chosen = settings.model_dump(include={"pop_size", "seed", "strategy"}, exclude_none=True)
+        return {**chosen, "max_evals": max_evals or settings.max_evals, "initial": self.initial or None}
 
     def optimizer(self, max_evals: int | None = None) -> Optimizer:
         """Starts or resumes the study's optimizer, which locks the results folder until it is closed."""
@@ -169,7 +165,7 @@ class Study:
         if not declared:
             return
         for name in declared:
-            if name in places or name in formulation.constants:
+            if name in places or name in quantities.fixed:
                 key = (
                     ("simulator", "outputs", name)
                     if isinstance(declared, dict)
