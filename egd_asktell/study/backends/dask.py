@@ -40,6 +40,10 @@ def _digest(*data: Any) -> str:
     return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:16]
 
 
+async def _running_loop() -> asyncio.AbstractEventLoop:
+    return asyncio.get_running_loop()
+
+
 class DaskBackend(FutureBackend):
     """Each job is a coroutine on the client's event loop.
 
@@ -58,6 +62,7 @@ class DaskBackend(FutureBackend):
         self._check_workers_at = time.monotonic() + PATIENCE_S
         with ExitStack() as stack:
             self._client = stack.enter_context(connected(settings, workers))
+            self._loop = self._client.sync(_running_loop)
             self._install(definition)
             self._inherited = set(self._client.list_datasets())
             self._connection = stack.pop_all()
@@ -72,7 +77,7 @@ class DaskBackend(FutureBackend):
             self._check_workers_at = time.monotonic() + PATIENCE_S
         elif time.monotonic() >= self._check_workers_at:
             self._check_workers_at = float("inf")
-            asyncio.run_coroutine_threadsafe(self._warn_if_no_workers(), self._client.loop.asyncio_loop)
+            asyncio.run_coroutine_threadsafe(self._warn_if_no_workers(), self._loop)
         return finished
 
     def stop(self) -> list[Finished]:
@@ -116,7 +121,7 @@ class DaskBackend(FutureBackend):
             )
 
     def _launch(self, job: Job) -> Future[Outcome]:
-        return asyncio.run_coroutine_threadsafe(self._evaluate(job), self._client.loop.asyncio_loop)
+        return asyncio.run_coroutine_threadsafe(self._evaluate(job), self._loop)
 
     async def _evaluate(self, job: Job) -> Outcome:
         name = f"{self._tag}-{job.id}"
@@ -186,8 +191,8 @@ class DaskBackend(FutureBackend):
         outcome = Outcome.from_dict(data | {"folder": attempt})
         outcome.save(job.folder)
         for name, content in files.items():
-            path = PureWindowsPath(name)  # splits at either kind of slash
-            if not path.anchor and ".." not in path.parts:
+            inner = PureWindowsPath(name)  # splits at either kind of slash
+            if not inner.anchor and ".." not in inner.parts:
                 (attempt / name).parent.mkdir(parents=True, exist_ok=True)
                 (attempt / name).write_bytes(content)
         return outcome

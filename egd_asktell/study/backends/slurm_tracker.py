@@ -155,9 +155,12 @@ class Tracker:
             self._finish(trial, outcome)
             return
         if not outcome and (unusable := recover(job.folder, job.params)):
-            state = WITHDRAWN  # a set-up failure, which may be mended since, or another simulator's result
-            if not trial.inherited:
-                submissions.close(state)
+            if trial.inherited:  # a set-up failure that may be mended since, or another simulator's result
+                state = WITHDRAWN
+            elif self._setup_works and len(submissions.losses()) < self._settings.restarts:
+                state = "FAILED"  # other nodes have the solver
+            else:
+                submissions.close(WITHDRAWN)
                 raise StudyError(f"the simulator cannot run on Slurm: {unusable.failure}")
         elif state in _MAY_HAVE_A_RESULT and trial.gone_for_s() < self._settings.result_delay:
             return
