@@ -187,7 +187,6 @@ def _readers(
     while table := finder.next_table(title):
         if _is_stray(table, finder, selection):
             continue
-        title = None
         columns = _resolve(table, selection)
         if isinstance(columns, str):
             lacking = columns if lacking in (None, selection.column) else lacking

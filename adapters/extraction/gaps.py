@@ -19,6 +19,7 @@ _MESSAGE = re.compile(
 _SPACED_TITLE = re.compile(r"(?<!\S)(?:[A-Za-z] ){4}")
 _NUMBERS = re.compile(r"[-+]?\d[\d.]*(?:[eEdD][-+]?\d+)?")
 _ALIKE = 0.7
+_LONG_ENDING = 6  # words, as in `for set A and time 1.0`
 _TITLE_LINES = 12
 
 
@@ -41,20 +42,25 @@ def squeezed(line: str) -> str:
     return " ".join(re.sub(r"^[01](?=\s\s|\s*$)", "", line).split())
 
 
-def alike(a: str, b: str) -> bool:
+def same_frame(a: str, b: str) -> bool:
     """Whether two lines are titles of one family, such as those of two load cases."""
     if _SPACED_TITLE.search(a) and _SPACED_TITLE.search(b):
         return True
-    a, b = (_NUMBERS.sub("#", squeezed(line))[:200] for line in (a, b))
-    same_words = [x == y for x, y in zip(a.split(), b.split(), strict=False)]
-    same_frame = len(a.split()) == len(b.split()) and sum(same_words) >= max(1, len(same_words) - 1)
-    return same_frame or SequenceMatcher(None, a, b).ratio() >= _ALIKE
+    these, those = (_NUMBERS.sub("#", squeezed(line)).split() for line in (a, b))
+    same = sum(x == y for x, y in zip(these, those, strict=False))
+    return these[-_LONG_ENDING:] == those[-_LONG_ENDING:] or (
+        len(these) == len(those) and same >= max(1, len(these) - 1)
+    )
+
+
+def _alike(a: str, b: str) -> bool:
+    return same_frame(a, b) or SequenceMatcher(None, a[:200], b[:200]).ratio() >= _ALIKE
 
 
 def _is_row(line: str) -> bool:
     """Text from above an earlier table's rows is no part of this table's heading."""
-    row = Row(0, line, guess_delimiter(line, ""))
-    return row.mostly_numbers and bool(squeezed(line)) and not is_filler(line) and not is_comment(line)
+    row = Row(0, squeezed(line), guess_delimiter(line, ""))
+    return row.mostly_numbers and not is_filler(line) and not is_comment(line)
 
 
 class Heading:
@@ -99,7 +105,7 @@ class Heading:
             return Gap.NEW_TABLE if other_title or printed_again else Gap.SAME_TABLE
         only_comments = all(map(is_comment, new))
         unexplained = [line for line in new if not is_message(line)]
-        if any(alike(line, title) for line in unexplained for title in self._titles):
+        if any(_alike(line, title) for line in unexplained for title in self._titles):
             # The comments that a restarted solver writes again differ in their dates and settings.
             resumed = only_comments and header_again and rising and not self._anchor
             return Gap.SAME_TABLE if resumed else Gap.NEW_TABLE

@@ -211,8 +211,10 @@ class Header:
 
     def mentions(self, wanted: str) -> bool:
         """Whether the name stands in a line that looks like a header but does not match the row."""
+        if self.lines and len(self._levels[0]) > 1 and not only_units(self.lines[0]):
+            return False
         word = re.compile(rf"(?<![^\s,;|\"(#]){re.escape(wanted)}(?![^\s,;|\")])")
-        unmatched = [line for line, level in zip(self.lines, self._levels, strict=False) if not level]
+        unmatched = [line for line, level in zip(self.lines, self._levels, strict=False) if len(level) < 2]
         headers = [line for line in unmatched[:2] if len(re.findall(r"[^\s,;|#]+", line)) >= self._width - 1]
         return any(word.search(line) and not re.search(r"[=:]\s|\s=", line) for line in headers)
 

@@ -65,7 +65,7 @@ def _words(line: str) -> Iterator[str]:
 
 def split_delimited(line: str, delimiter: str) -> list[str]:
     line = line.rstrip("\n")
-    if delimiter == "|":
+    if delimiter == "|" and line.lstrip().startswith("|"):
         line = line.strip().removeprefix("|").removesuffix("|")
     if '"' not in line:
         return [cell.strip() for cell in line.split(delimiter)]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ..errors import ExtractError
 from ..numerals import shows_decimal_comma
-from .gaps import Gap, Heading, alike, is_message, is_page_mark
+from .gaps import Gap, Heading, is_message, is_page_mark, same_frame
 from .headers import Header, header_lines, only_units
 from .lines import Anchor, Line, Lookahead
 from .rows import BAD, BLANKS, EMPTY, LABEL, NUMBER, Row, guess_delimiter, is_comment, is_filler
@@ -165,8 +165,10 @@ class TableFinder:
 
     def row(self, line: Line, delimiter: str) -> Row:
         number, text = line
-        if self.carriage_control and self.style.by_name and text.startswith("0  "):
-            text = " " + text[1:]
+        if self.carriage_control and text.startswith("0  "):
+            bare = Row(number, " " + text[1:], delimiter, self.style.by_name)
+            if self.style.by_name or not bare.mostly_numbers:  # a position counts the 0 that a person sees
+                return bare
         return Row(number, text, delimiter, self.style.by_name)
 
     def _below(self, delimiter: str, count: int) -> list[Row]:
@@ -225,7 +227,7 @@ class TableFinder:
         return bool(below) and below[0].kinds[:1] == NUMBER and below[0].mostly_numbers
 
     def next_table(self, title: str | None = None) -> Table | None:
-        """The next table. `title` is the line that `after` found, if no table has come since."""
+        """The next table. `title` is the line that `after` found, whose like ends the search."""
         above: deque[str] = deque(maxlen=_CONTEXT_LINES)
         for line in self.lines:
             if row := self.first_row(line, above):
@@ -233,7 +235,7 @@ class TableFinder:
                 self.seen.clear()
                 return table
             if title and above and _is_rival(line[1], title, above[-1]):
-                problem = f"no rows stand between {title.strip()[:60]!r} and the next title"
+                problem = f"no table with that column lies between {title.strip()[:60]!r} and the next title"
                 raise ExtractError(f"line {line[0]}: {problem}")
             self.pass_over(line)
             above.append(line[1])
@@ -253,4 +255,4 @@ def _is_rival(line: str, title: str, previous: str) -> bool:
         return False
     if re.search(r"\s\d+\s*$", title):
         return re.sub(r"\d+", "", line).split() == re.sub(r"\d+", "", title).split()
-    return alike(line, title) or line.split()[-7:] == title.split()[-7:]
+    return same_frame(line, title)
