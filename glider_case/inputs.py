@@ -16,6 +16,7 @@ from .design import Design
 from .settings import Settings
 
 MAX_BYTES = 100_000
+_PLAIN_SPACES = {ord("\t"): "  ", ord("\N{NO-BREAK SPACE}"): " ", 0x1A: ""}
 
 
 def changed_design(design: Design, file: Path | None, assignments: Iterable[str]) -> Design:
@@ -63,7 +64,7 @@ def _read_file(path: Path) -> dict[str, Any]:
         if path.stat().st_size > MAX_BYTES:
             raise ValueError(f"{path} is larger than the limit of {MAX_BYTES} bytes")
         # Nodes keep values as text, so YAML cannot take 0700 for octal, and keep a repeated name visible.
-        root = yaml.compose(read_text(path).replace("\t", "  ").rstrip("\x1a\0"), yaml.BaseLoader)
+        root = yaml.compose(read_text(path).translate(_PLAIN_SPACES), yaml.BaseLoader)
     except OSError as error:
         raise ValueError(f"{path}: {error.strerror}") from None
     except (yaml.YAMLError, RecursionError) as error:

@@ -7,12 +7,16 @@ from functools import lru_cache
 
 import numpy as np
 from scipy.linalg import solveh_banded
+from threadpoolctl import ThreadpoolController
 
 from ..settings import Material
 from .element import actions, even_means, membrane_load
 
 # Each node has these four unknowns for each depth term; TURN is the rotation about z.
 X, Y, Z, TURN = range(4)
+
+# On matrices this small, BLAS threads spend their time waiting for each other.
+_on_one_thread = ThreadpoolController().wrap(limits=1, user_api="blas")
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,7 @@ class Solution:
         force, couples = self.reaction[held, Z, 0], self.reaction[held, :2, 0]
         return np.array([force.sum(), *(force @ self.model.nodes[held] - couples.sum(axis=0))])
 
+    @_on_one_thread
     def von_mises(self, along: np.ndarray, half_depth: np.ndarray, levels: np.ndarray) -> np.ndarray:
         """(elements, along, levels): the structural stress, linear over the depth, on the worse face.
 
@@ -72,6 +77,7 @@ class Solution:
         return model.material.youngs_modulus_mpa * np.sqrt(squared.max(axis=0))
 
 
+@_on_one_thread
 def solve(model: Plates) -> Solution:
     """Assemble and solve by banded Cholesky, each element's inner unknowns condensed out first."""
     membrane, plate = actions(model.terms, model.material.poisson_ratio)

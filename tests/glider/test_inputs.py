@@ -20,7 +20,7 @@ def test_there_are_21_variables_and_a_design_defaults_to_mid_range():
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize(
     "text",
-    ["# größer\r\nT: 6\r\n\r\nl3: 0600\r\n", '{\n\t"t": 6.0,\n\t"L3": "6e2"\n}', "t:\t6  # mm\nL3 : 600"],
+    ["# größer\r\nT: 6\r\n\r\nl3: 0600\r\n", '{\n\t"t": 6.0,\n\t"L3": "6e2"\n}', "t:\t6  # mm\nL3 :\xa0600"],
 )
 def test_design_files_as_people_save_them(text, encoding, tmp_path):
     design = changed_design(Design(), saved(tmp_path, text, encoding), ["R1=55", " d2 = 420"])
