@@ -35,6 +35,11 @@ class Design(Trial):
     g: Floats
     h: Floats
 
+    def __repr__(self) -> str:
+        rows = {"f": self.f, "g": self.g, "h": self.h}
+        parts = [f"{name}=[{', '.join(map(tables.cell, row))}]" for name, row in rows.items() if len(row)]
+        return f"Design(id={self.id}, params={self.params}, {', '.join(parts)})"
+
 
 class _Evaluations:
     def __init__(self, ledger: Ledger, ids: Ints) -> None:

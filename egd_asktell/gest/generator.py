@@ -126,7 +126,7 @@ class EGDGenerator(Generator):
             F, G, _ = formulation.responses(design, outputs)
             return _Answer(design, F + G, {"outputs": outputs}, None)
         width = len(formulation.objectives) + len(formulation.constraints)
-        return _Answer(design, [math.nan] * width, {"outputs": outputs}, reason)
+        return _Answer(design, [math.nan] * width, {"outputs": outputs, "reason": reason}, reason)
 
     def _split(self, answers: Iterable[_Answer]) -> list[Any]:
         return np.hsplit(np.array([answer.values for answer in answers]), [self.optimizer.n_obj])

@@ -20,16 +20,12 @@ def formulate(vocs: standard.VOCS) -> Formulation:
     for name, field in {**vocs.variables, **vocs.objectives, **vocs.constraints}.items():
         if isinstance(field.dtype, tuple):
             raise ValueError(f"{name} is an array; give each of its elements a name")
-    formulation = Formulation(
+    return Formulation(
         {name: _variable(name, given) for name, given in vocs.variables.items()},
         {name: _sense(name, given) for name, given in vocs.objectives.items()},
         [text for name, given in vocs.constraints.items() for text in _comparisons(name, given)],
         constants={name: given.value for name, given in vocs.constants.items() if _storable(given.value)},
     )
-    known = {*formulation.variables, *formulation.required_outputs}
-    for name in {*vocs.objectives, *vocs.constraints} - known:
-        raise ValueError(f"{name} is a constant, so it cannot be an objective or a constraint; rename it")
-    return formulation
 
 
 def _variable(name: str, given: Any) -> Variable:

@@ -104,6 +104,7 @@ def test_results_without_an_id():
     history = generator.optimizer.history()
     assert (history.added.tolist(), history.status.tolist()) == ([False, True, True], ["ok", "ok", "failed"])
     assert generator.optimizer.pending == []
+    assert Results(generator.optimizer).evaluations[2].reason == "no finite value for mass"
 
 
 def test_failures():
@@ -151,7 +152,7 @@ def test_a_design_that_was_kept_in_single_precision():
     [
         ({"objectives": {}}, "no objective"),
         ({"objectives": {"mass": "EXPLORE"}}, "MINIMIZE or MAXIMIZE"),
-        ({"objectives": {"load": "MINIMIZE"}}, "load is a constant"),
+        ({"objectives": {"load": "MINIMIZE"}}, "'load' depends on no variable"),
         ({"variables": {}}, "at least one"),
         ({"variables": {"t": "CONTEXTUAL"}}, "ContextualVariable is not supported"),
         ({"variables": {"t": [0, np.inf]}}, "variable t: high must be a finite"),

@@ -40,10 +40,13 @@ def tube(params):
     }
 
 
-def tube_study(folder, n=240, objectives=OBJECTIVES, constraints=CONSTRAINTS):
-    """A results folder as the loop leaves it, without a process for each evaluation."""
-    formulation = Formulation(VARIABLES, objectives, constraints)
-    with formulation.optimizer(max_evals=n, pop_size=30, seed=1, strategy="paper", checkpoint=folder) as opt:
+def tube_study(folder, n=240):
+    """A results folder as the loop leaves it. The designs are given, so no change to a search moves them."""
+    formulation = Formulation(VARIABLES, OBJECTIVES, CONSTRAINTS)
+    u = np.random.default_rng(1).random((5, 2 * n))
+    X = np.column_stack([10 + 40 * u[0], 20 + 100 * u[1], 0.5 * 12 ** u[2], 2 + 7 * u[3] // 1, 3 * u[4] // 1])
+    designs = X[X[:, 1] < 4 * X[:, 0]][:n]
+    with formulation.optimizer(max_evals=n, strategy="paper", initial=designs, checkpoint=folder) as opt:
         while not opt.done:
             for trial in opt.ask_trials():
                 info = {"folder": f"runs/{trial.id:06d}/attempt-1", "seconds": 40 + trial.id % 17}

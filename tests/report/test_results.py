@@ -26,6 +26,13 @@ def test_printing_a_front(opt):
     ]
 
 
+def test_printing_a_design(opt):
+    assert (
+        str(opt.result()[0])
+        == "Design(id=1, params={'t': 0.25, 'ribs': 2, 'alloy': 'ti'}, f=[1, 2.5], g=[-2])"
+    )
+
+
 def test_printing_names_the_blocking_constraints():
     lines = str(holding([1, 2], G=[[-1, 4], [1, 2]], H=[0, 0]).result()).splitlines()
     assert lines[:2] == [

@@ -69,18 +69,33 @@ class Chart {
     const [top, right, bottom] = [8, this.width - 14, this.height - (small ? 34 : 42)];
     const y = new Scale(up, upRange, bottom, top);
     const upTicks = y.ticks((bottom - top) / 48);
-    const left = (small ? 22 : 28) + 6.5 * Math.max(2, ...upTicks.map(([, text]) => Math.min(14, text.length)));
+    const left =
+      (small ? 22 : 28) + 6.5 * Math.max(2, ...upTicks.map(([, text]) => Math.min(14, text.length)));
     const x = new Scale(across, acrossRange, left, right);
     for (const [value, text] of upTicks) {
-      this.line([[left, y.pixel(value)], [right, y.pixel(value)]]);
+      this.line([
+        [left, y.pixel(value)],
+        [right, y.pixel(value)],
+      ]);
       this.text(shorten(text, 14), left - 5, y.pixel(value), "end");
     }
     for (const [value, text] of x.ticks((right - left) / (small ? 70 : 95))) {
-      this.line([[x.pixel(value), top], [x.pixel(value), bottom]]);
+      this.line([
+        [x.pixel(value), top],
+        [x.pixel(value), bottom],
+      ]);
       this.text(shorten(text, 14), x.pixel(value), bottom + 11);
     }
-    this.line([[left, top], [left, bottom], [right, bottom]], "#aab3bd");
-    const title = (column, pixels) => shorten(small ? column.name : axisTitle(column), Math.floor(pixels / 6.5));
+    this.line(
+      [
+        [left, top],
+        [left, bottom],
+        [right, bottom],
+      ],
+      "#aab3bd",
+    );
+    const title = (column, pixels) =>
+      shorten(small ? column.name : axisTitle(column), Math.floor(pixels / 6.5));
     this.text(title(across, right - left), (left + right) / 2, this.height - 9, "middle", { class: "title" });
     const upright = { class: "title", transform: `translate(9 ${(top + bottom) / 2}) rotate(-90)` };
     this.text(title(up, bottom - top), 0, 0, "middle", upright);
@@ -135,7 +150,10 @@ class Scale {
     const inside = ([value]) => value >= low && value <= high;
     if (column.labels) {
       const every = Math.ceil(column.labels.length / (3 * count));
-      return column.labels.map((label, k) => [k, label]).filter(inside).filter(([k]) => k % every === 0);
+      return column.labels
+        .map((label, k) => [k, label])
+        .filter(inside)
+        .filter(([k]) => k % every === 0);
     }
     const decades = this.log && high / low > 20;
     const [first, last] = decades ? [Math.log10(low), Math.log10(high)] : [low, high];

@@ -38,7 +38,10 @@ const quantities = withRole("violation", "objective", "variable", "output");
 const idColumn = { name: "id", role: "id", whole: true, values: ids };
 const stateColumn = { name: "status", role: "status", labels: STATES.map((s) => s.name), values: states };
 
-const makeScope = (name, ...members) => ({ name, rows: keep(allRows, (row) => members.includes(states[row])) });
+const makeScope = (name, ...members) => ({
+  name,
+  rows: keep(allRows, (row) => members.includes(states[row])),
+});
 const everything = { name: "All", rows: allRows };
 const scopes = [
   makeScope("Front", FRONT),

@@ -1,7 +1,9 @@
 // Everything about the selected design.
 
 function showDesign(aside) {
-  const picks = payload.picks.map(([label, row]) => html("button", { title: label, onclick: () => select(row) }, label));
+  const picks = payload.picks.map(([label, row]) =>
+    html("button", { title: label, onclick: () => select(row) }, label),
+  );
   aside.querySelector(".picks").append(...picks);
 
   on("select", () => {
@@ -26,14 +28,16 @@ function showDesign(aside) {
       const lines = known.map((column) => html("tr", {}, html("td", {}, axisTitle(column)), cell(column)));
       return lines.length ? [html("h3", {}, heading), html("table", {}, ...lines)] : [];
     };
-    aside.querySelector(".details").replaceChildren(
-      ...(row in payload.reasons ? [html("h3", {}, "Failure"), html("pre", {}, payload.reasons[row])] : []),
-      ...part("Objectives", ["objective"], value),
-      ...runFolder(row),
-      ...part("Variables", ["variable"], exact),
-      ...part("Margins", ["excess"], margin),
-      ...part("Outputs", ["output", "time"], value),
-    );
+    aside
+      .querySelector(".details")
+      .replaceChildren(
+        ...(row in payload.reasons ? [html("h3", {}, "Failure"), html("pre", {}, payload.reasons[row])] : []),
+        ...part("Objectives", ["objective"], value),
+        ...runFolder(row),
+        ...part("Variables", ["variable"], exact),
+        ...part("Margins", ["excess"], margin),
+        ...part("Outputs", ["output", "time"], value),
+      );
   });
 }
 
@@ -43,8 +47,15 @@ function runFolder(row) {
   if (!path) return array(payload.added)[row] ? [html("h3", {}, "Origin"), "Added from elsewhere"] : [];
   const absolute = /^([\\/]|[A-Za-z]:)/.test(path);
   const whole = absolute ? path : root + path;
-  const escaped = path.replace(/\p{Surrogate}/gu, "?").split(/[\\/]/).filter(Boolean).map(encodeURIComponent).join("/");
+  const escaped = path
+    .replace(/\p{Surrogate}/gu, "?")
+    .split(/[\\/]/)
+    .filter(Boolean)
+    .map(encodeURIComponent)
+    .join("/");
   const href = `${absolute ? "file:///" : link}${escaped}/`;
-  const place = gone.includes(row) ? html("span", {}, `${whole} (removed)`) : html("a", { href, target: "_blank" }, whole);
+  const place = gone.includes(row)
+    ? html("span", {}, `${whole} (removed)`)
+    : html("a", { href, target: "_blank" }, whole);
   return [html("h3", {}, "Run folder"), html("code", { class: "folder" }, place)];
 }

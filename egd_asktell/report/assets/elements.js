@@ -22,8 +22,12 @@ const shorten = (text, most) => (text.length > most ? `${text.slice(0, Math.max(
 function formatNumber(value, digits = 5) {
   if (!Number.isFinite(value)) return "–";
   const size = Math.abs(value);
-  const rounded = Number(value.toPrecision(clamp(size >= 1e3 && size < 1e6 ? Math.max(6, digits) : digits, 1, 17)));
-  return size !== 0 && (size >= 1e6 || size < 1e-3) ? rounded.toExponential().replace("e+", "e") : `${rounded}`;
+  const rounded = Number(
+    value.toPrecision(clamp(size >= 1e3 && size < 1e6 ? Math.max(6, digits) : digits, 1, 17)),
+  );
+  return size !== 0 && (size >= 1e6 || size < 1e-3)
+    ? rounded.toExponential().replace("e+", "e")
+    : `${rounded}`;
 }
 
 function formatValue(column, value, digits) {
@@ -32,9 +36,16 @@ function formatValue(column, value, digits) {
 }
 
 /** The digits that tell apart values which lie `step` apart. */
-const digitsFor = (size, step) => clamp(Math.floor(Math.log10(size)) - Math.floor(Math.log10(step)) + 1 || 1, 1, 15);
+const digitsFor = (size, step) =>
+  clamp(Math.floor(Math.log10(size)) - Math.floor(Math.log10(step)) + 1 || 1, 1, 15);
 
-const RAMP = [[54, 32, 122], [42, 98, 170], [26, 152, 150], [104, 188, 84], [226, 184, 22]];
+const RAMP = [
+  [54, 32, 122],
+  [42, 98, 170],
+  [26, 152, 150],
+  [104, 188, 84],
+  [226, 184, 22],
+];
 const CATEGORIES = ["#1558b0", "#d9730d", "#178a5b", "#8b4bb8", "#8c564b", "#13a0b8", "#8f8f14", "#444c56"];
 const SHADES = Array.from({ length: 65 }, (_, k) => {
   const [from, to, share] = [RAMP[k >> 4], RAMP[Math.min(4, (k >> 4) + 1)], (k % 16) / 16];

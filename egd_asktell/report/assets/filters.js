@@ -2,7 +2,11 @@
 
 function showFilters(section) {
   const buttons = scopes.map((scope) =>
-    html("button", { onclick: () => refilter({ scope, subset: null }) }, `${scope.name} ${thousands(scope.rows.length)}`),
+    html(
+      "button",
+      { onclick: () => refilter({ scope, subset: null }) },
+      `${scope.name} ${thousands(scope.rows.length)}`,
+    ),
   );
   section.querySelector(".scopes").append(...buttons);
   const element = section.querySelector(".filters");
@@ -13,7 +17,12 @@ function showFilters(section) {
       remove();
       refilter();
     };
-    return html("span", { class: "filter" }, ...content, html("button", { onclick, "aria-label": "Remove this filter" }, "✕"));
+    return html(
+      "span",
+      { class: "filter" },
+      ...content,
+      html("button", { onclick, "aria-label": "Remove this filter" }, "✕"),
+    );
   };
 
   function rangeChip([column, range]) {
@@ -30,7 +39,13 @@ function showFilters(section) {
         typing = false;
       };
       const label = `${k ? "Greatest" : "Least"} ${column.name}`;
-      return html("input", { type: "number", step: "any", value: range[k] === open ? "" : range[k], "aria-label": label, oninput });
+      return html("input", {
+        type: "number",
+        step: "any",
+        value: range[k] === open ? "" : range[k],
+        "aria-label": label,
+        oninput,
+      });
     });
     return chip(remove, low, `≤ ${shorten(column.name, 40)} ≤`, high);
   }

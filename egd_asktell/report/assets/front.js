@@ -8,12 +8,17 @@ const FITS = {
   // A few wild results would otherwise press everything else into a corner.
   "Fit most": (column) => {
     const [low, high] = extent(column.values, allRows);
-    const sorted = Float64Array.from(sample(allRows, 2000), (row) => column.values[row]).filter(isFinite).sort();
+    const sorted = Float64Array.from(sample(allRows, 2000), (row) => column.values[row])
+      .filter(isFinite)
+      .sort();
     if (sorted.length < 20 || column.role === "variable") return [low, high];
     const [lower, upper] = [0.1, 0.9].map((share) => sorted[Math.floor(share * sorted.length)]);
     const [frontLow, frontHigh] = extent(column.values, rowsOfState[LEADING]);
     const reach = Math.max(upper - lower, (frontHigh - frontLow) / 2);
-    return [Math.max(low, Math.min(frontLow, lower - reach)), Math.min(high, Math.max(frontHigh, upper + reach))];
+    return [
+      Math.max(low, Math.min(frontLow, lower - reach)),
+      Math.min(high, Math.max(frontHigh, upper + reach)),
+    ];
   },
   "Fit all": (column) => extent(column.values, allRows),
 };
@@ -27,7 +32,10 @@ function facingTheFront() {
 function showFront(section) {
   const choices = [...quantities, ...withRole("time", "arrival")];
   const plot = {
-    axes: objectives.length === 1 ? [choices.at(-1), objectives[0]] : objectives.slice(0, objectives.length === 3 ? 3 : 2),
+    axes:
+      objectives.length === 1
+        ? [choices.at(-1), objectives[0]]
+        : objectives.slice(0, objectives.length === 3 ? 3 : 2),
     fit: "Fit most",
     zoom: null,
     turn: facingTheFront(),
@@ -47,7 +55,8 @@ function showFront(section) {
       (outside ? ` Beyond the axes: ${thousands(outside)}.` : "");
   });
 
-  const pairs = objectives.length < 3 ? [] : objectives.flatMap((up, k) => objectives.slice(0, k).map((x) => [x, up]));
+  const pairs =
+    objectives.length < 3 ? [] : objectives.flatMap((up, k) => objectives.slice(0, k).map((x) => [x, up]));
   section.querySelector(".pairs").classList.toggle("many", pairs.length > 6);
   const smallCharts = pairs.slice(0, MOST_PAIRS).map((axes) => {
     const element = html("div", { class: "chart", title: "Enlarge", onclick: () => change({ axes }) });
@@ -73,7 +82,9 @@ function showFront(section) {
     return list;
   };
   const axisMenus = ["x", "y", "z"].map((label, k) =>
-    menu(label, k === 2, (column) => change({ axes: Object.assign([...plot.axes], { [k]: column }).filter(Boolean) })),
+    menu(label, k === 2, (column) =>
+      change({ axes: Object.assign([...plot.axes], { [k]: column }).filter(Boolean) }),
+    ),
   );
   menu("colour", true, (column) => {
     view.colour = column;
@@ -85,7 +96,8 @@ function showFront(section) {
   function change(changes) {
     Object.assign(plot, { zoom: null }, changes);
     axisMenus.forEach((list, k) => (list.value = choices.indexOf(plot.axes[k])));
-    for (const button of fitButtons) button.setAttribute("aria-pressed", !plot.zoom && button.textContent === plot.fit);
+    for (const button of fitButtons)
+      button.setAttribute("aria-pressed", !plot.zoom && button.textContent === plot.fit);
     if (changes.fit) redraw();
     else chart.redraw();
   }
@@ -101,28 +113,46 @@ function showFront(section) {
 }
 
 function showLegend(element, hiddenStates, redraw) {
-  const entries = [FRONT, CLOSEST, FEASIBLE, INFEASIBLE].filter((state) => rowsOfState[state].length).map((state) => {
-    const onchange = () => {
-      if (!hiddenStates.delete(state)) hiddenStates.add(state);
-      redraw();
-    };
-    const box = html("input", { type: "checkbox", checked: hiddenStates.has(state) ? null : "", onchange });
-    const dot = state === LEADING && view.colour ? `linear-gradient(90deg, ${SHADES})` : STATES[state].colour;
-    const rest = state === FEASIBLE || (state === INFEASIBLE && LEADING === CLOSEST) ? "other " : "";
-    return html("label", {}, box, swatch(dot), `${rest}${STATES[state].name} (${thousands(rowsOfState[state].length)})`);
-  });
+  const entries = [FRONT, CLOSEST, FEASIBLE, INFEASIBLE]
+    .filter((state) => rowsOfState[state].length)
+    .map((state) => {
+      const onchange = () => {
+        if (!hiddenStates.delete(state)) hiddenStates.add(state);
+        redraw();
+      };
+      const box = html("input", { type: "checkbox", checked: hiddenStates.has(state) ? null : "", onchange });
+      const dot =
+        state === LEADING && view.colour ? `linear-gradient(90deg, ${SHADES})` : STATES[state].colour;
+      const rest = state === FEASIBLE || (state === INFEASIBLE && LEADING === CLOSEST) ? "other " : "";
+      return html(
+        "label",
+        {},
+        box,
+        swatch(dot),
+        `${rest}${STATES[state].name} (${thousands(rowsOfState[state].length)})`,
+      );
+    });
   element.replaceChildren(...entries, ...(view.colour ? [colourKey(view.colour)] : []));
 }
 
 function colourKey(column) {
-  const key = html("span", { class: "key", style: "margin-left: auto; flex-wrap: wrap" }, `${shorten(column.name, 30)}:`);
+  const key = html(
+    "span",
+    { class: "key", style: "margin-left: auto; flex-wrap: wrap" },
+    `${shorten(column.name, 30)}:`,
+  );
   if (column.labels) {
     const present = new Map(Array.from(rowsOfState[LEADING], (row) => [column.values[row], row]));
-    for (const [value, row] of present) key.append(swatch(colouring(column)(row)), column.labels[value]);
+    for (const [value, row] of [...present].sort(([a], [b]) => a - b))
+      key.append(swatch(colouring(column)(row)), column.labels[value]);
     return key;
   }
   const [low, high] = extent(column.values, rowsOfState[LEADING]).map((value) => formatNumber(value, 4));
-  key.append(` ${low}`, html("span", { class: "ramp", style: `background: linear-gradient(90deg, ${SHADES})` }), high);
+  key.append(
+    ` ${low}`,
+    html("span", { class: "ramp", style: `background: linear-gradient(90deg, ${SHADES})` }),
+    high,
+  );
   return key;
 }
 
@@ -135,7 +165,9 @@ function followPointer(chart, plot, change) {
     const row = event.buttons || !chart.dots ? -1 : rowNear(chart.dots, [x, y], plot.hiddenStates);
     tip.hidden = row < 0;
     if (row < 0) return;
-    const lines = plot.axes.map((column) => `${shorten(column.name, 40)}: ${formatValue(column, column.values[row])}`);
+    const lines = plot.axes.map(
+      (column) => `${shorten(column.name, 40)}: ${formatValue(column, column.values[row])}`,
+    );
     tip.textContent = [`Design ${ids[row]}, ${STATES[states[row]].name}`, ...lines].join("\n");
     tip.style.left = `${x > chart.width / 2 ? x - tip.offsetWidth - 12 : x + 12}px`;
     tip.style.top = `${Math.max(0, y - tip.offsetHeight - 6)}px`;
@@ -148,7 +180,12 @@ function followPointer(chart, plot, change) {
       chart.redraw();
     };
     const frame = ([x0, y0], [x, y]) => {
-      const box = { x: Math.min(x0, x), y: Math.min(y0, y), width: Math.abs(x - x0), height: Math.abs(y - y0) };
+      const box = {
+        x: Math.min(x0, x),
+        y: Math.min(y0, y),
+        width: Math.abs(x - x0),
+        height: Math.abs(y - y0),
+      };
       chart.marks.replaceChildren(svg("rect", { class: "brush", ...box }));
     };
     chart.drag(press, plot.axes.length === 3 ? turn : frame, (start, end, moved) => {
@@ -156,7 +193,9 @@ function followPointer(chart, plot, change) {
         const row = rowNear(chart.dots, end, plot.hiddenStates);
         if (row >= 0) select(row);
       } else if (plot.axes.length === 2) {
-        const zoom = chart.dots.scales.map((scale, k) => [start[k], end[k]].map((p) => scale.value(p)).sort((a, b) => a - b));
+        const zoom = chart.dots.scales.map((scale, k) =>
+          [start[k], end[k]].map((p) => scale.value(p)).sort((a, b) => a - b),
+        );
         change({ zoom: zoom.every(([low, high]) => low < high) ? zoom : plot.zoom });
       }
     });

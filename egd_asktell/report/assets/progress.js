@@ -8,7 +8,12 @@ function showProgress(section) {
     const range = padded(up, extent(values, [...values.keys()]), 0.05);
     const [x, y] = chart.axes(across, up, [[0, total * 1.01], range]);
     chart.context.fillStyle = "#1558b012";
-    chart.context.fillRect(x.pixel(0.75 * total), y.to, x.pixel(total) - x.pixel(0.75 * total), y.from - y.to);
+    chart.context.fillRect(
+      x.pixel(0.75 * total),
+      y.to,
+      x.pixel(total) - x.pixel(0.75 * total),
+      y.from - y.to,
+    );
     const points = Array.from(counts, (count, k) => [x.pixel(count), y.pixel(values[k])]);
     const { colour } = STATES[LEADING];
     chart.line(points, colour, 2);

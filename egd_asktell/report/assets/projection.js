@@ -40,12 +40,16 @@ function drawBox(chart, axes, ranges, { yaw, pitch }) {
   ];
   const far = [sin > 0 ? 1 : -1, cos > 0 ? 1 : -1, -1];
   const moved = (point, k, to) => point.map((value, j) => (j === k ? to : value));
-  const leftmost = [[far[0], -far[1], 0], [-far[0], far[1], 0]].sort((a, b) => place(a)[0] - place(b)[0])[0];
+  const leftmost = [
+    [far[0], -far[1], 0],
+    [-far[0], far[1], 0],
+  ].sort((a, b) => place(a)[0] - place(b)[0])[0];
   const labelled = [[0, -far[1], -1], [-far[0], 0, -1], leftmost];
 
   scales.forEach((scale, k) => {
     const [a, b] = [(k + 1) % 3, (k + 2) % 3];
-    const across = (at) => [moved(far, a, -far[a]), far, moved(far, b, -far[b])].map((p) => place(moved(p, k, at)));
+    const across = (at) =>
+      [moved(far, a, -far[a]), far, moved(far, b, -far[b])].map((p) => place(moved(p, k, at)));
     for (const end of [-1, 1]) chart.line(across(end), "#c3cad3");
     const outwards = Math.sign(place(labelled[k])[0] - chart.width / 2);
     const [anchor, down] = [outwards < 0 ? "end" : "start", k === 2 ? 0 : 9];
@@ -57,7 +61,9 @@ function drawBox(chart, axes, ranges, { yaw, pitch }) {
     }
     const [x, y] = place(labelled[k]);
     const room = 18 + 6.5 * Math.max(0, ...ticks.map(([, text]) => Math.min(12, text.length)));
-    chart.text(shorten(axisTitle(scale.column), 36), x + room * outwards, y + 3 * down, anchor, { class: "title" });
+    chart.text(shorten(axisTitle(scale.column), 36), x + room * outwards, y + 3 * down, anchor, {
+      class: "title",
+    });
   });
   return project(scales, place);
 }

@@ -5,7 +5,9 @@ const PAGE_SIZE = 12;
 /** All rows by one column. Missing values come last in either direction. */
 function sortedRows({ values }, direction) {
   const missing = (row) => Number.isNaN(values[row]);
-  const known = keep(allRows, (row) => !missing(row)).sort((a, b) => direction * (values[a] - values[b]) || a - b);
+  const known = keep(allRows, (row) => !missing(row)).sort(
+    (a, b) => direction * (values[a] - values[b]) || a - b,
+  );
   const rows = new Int32Array(ids.length);
   rows.set(known);
   rows.set(keep(allRows, missing), known.length);
@@ -23,14 +25,19 @@ function showTable(section) {
       sortBy(column);
       list();
     };
-    return html("th", { class: classOf(column), onclick }, html("button", { title: column.name }, column.name));
+    return html(
+      "th",
+      { class: classOf(column), onclick },
+      html("button", { title: column.name }, column.name),
+    );
   });
   section.querySelector("thead tr").append(...headers);
 
   const status = html("span", { class: "note", role: "status" });
-  const [previous, next] = [["Previous", -PAGE_SIZE], ["Next", PAGE_SIZE]].map(([label, step]) =>
-    html("button", { onclick: () => turnTo(first + step) }, label),
-  );
+  const [previous, next] = [
+    ["Previous", -PAGE_SIZE],
+    ["Next", PAGE_SIZE],
+  ].map(([label, step]) => html("button", { onclick: () => turnTo(first + step) }, label));
   section.querySelector(".pager").append(status, previous, next);
 
   function sortBy(column) {
@@ -61,13 +68,17 @@ function showTable(section) {
   }
 
   function tableRow(row) {
-    const cells = shown.map((column) => html("td", { class: classOf(column) }, formatValue(column, column.values[row])));
+    const cells = shown.map((column) =>
+      html("td", { class: classOf(column) }, formatValue(column, column.values[row])),
+    );
     const onkeydown = (event) => event.key === "Enter" && select(row);
     return html("tr", { tabindex: 0, onclick: () => select(row), onkeydown }, ...cells);
   }
 
   function markSelectedRow() {
-    section.querySelectorAll("tbody tr").forEach((tr, k) => tr.setAttribute("aria-current", rows[first + k] === view.selected));
+    section
+      .querySelectorAll("tbody tr")
+      .forEach((tr, k) => tr.setAttribute("aria-current", rows[first + k] === view.selected));
   }
 
   sortBy(quantities[0]);
