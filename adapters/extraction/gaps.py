@@ -19,7 +19,7 @@ _MESSAGE = re.compile(
 _SPACED_TITLE = re.compile(r"(?<!\S)(?:[A-Za-z] ){4}")
 _NUMBERS = re.compile(r"[-+]?\d[\d.]*(?:[eEdD][-+]?\d+)?")
 _ALIKE = 0.7
-_LONG_ENDING = 6  # words, as in `for set A and time 1.0`
+_SENTENCE_WORDS = 6
 _TITLE_LINES = 12
 
 
@@ -47,10 +47,9 @@ def same_frame(a: str, b: str) -> bool:
     if _SPACED_TITLE.search(a) and _SPACED_TITLE.search(b):
         return True
     these, those = (_NUMBERS.sub("#", squeezed(line)).split() for line in (a, b))
-    same = sum(x == y for x, y in zip(these, those, strict=False))
-    return these[-_LONG_ENDING:] == those[-_LONG_ENDING:] or (
-        len(these) == len(those) and same >= max(1, len(these) - 1)
-    )
+    if len(these) >= _SENTENCE_WORDS:
+        return SequenceMatcher(None, these[:50], those[:50]).ratio() >= 0.6
+    return len(these) == len(those) and sum(map(str.__eq__, these, those)) >= max(1, len(these) - 1)
 
 
 def _alike(a: str, b: str) -> bool:

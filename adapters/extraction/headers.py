@@ -14,6 +14,7 @@ _WORDS = r'"[^"]*"|\S+'
 _WITH_UNITS = r'"[^"]*"|\S+(?: ?[(\[][^()\[\]]*[)\]](?!\S))?'
 _PHRASES = r'"[^"]*"|[^\s"]+(?: [^\s"]+)*'
 _IN_VECTORS = r"[^\s()]+"
+_WORDY = re.compile(r"(?<!\S)[A-Za-z_]{5,}(?!\S)")  # too long for a unit
 _LIST_IN_SENTENCE = re.compile(r"\(([^(),]+(?:,[^(),]+)+)\)")
 _SHORT_UNITS = (
     r"[kMGmuµn]?(?:s|m|g|N|Pa|Hz|W|V|A|J|K|Nm)(?:\^?[23²³])?|sec|deg|rad|°C?|%|-|psi|in|lbf?|dB|\w+/\S+"
@@ -196,6 +197,9 @@ class Header:
                 index = cell_under(column.names, column.at, row) if column.index is None else column.index
                 if index is not None and name:
                     stacks.setdefault(index, []).append((name, column))
+        if self.lines and row.delimiter == BLANKS and not row.is_spread and _WORDY.search(self.lines[0]):
+            # With no layout to go by, a line above the names may be a title that has as many words.
+            self._levels[1:] = [[] for _ in self._levels[1:]]
         for depth in range(2, len(self.lines) + 1):
             self._levels.append(
                 [
