@@ -1,6 +1,6 @@
 """What a study costs beyond its solver, and how busy it keeps its workers.
 
-python benchmarks/overhead.py [--strategy adaptive] [--repeats 3]
+python benchmarks/overhead.py [--strategy adaptive] [--repeats 3] [--evaluations 1200]
 """
 
 import argparse
@@ -61,7 +61,7 @@ def overhead(strategy: str, count: int = 1000) -> tuple[float, float]:
     return 1000 * wall_s / count, 1000 * cpu_s / count
 
 
-def busy_share(strategy: str, workers: int = 8, count: int = 400) -> float:
+def busy_share(strategy: str, count: int, workers: int = 8) -> float:
     """The solvers' nominal time over the workers' time, from the first submission to the last result."""
     with tempfile.TemporaryDirectory() as scratch:
         study, marks = timed_study(
@@ -75,11 +75,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--strategy", default="adaptive")
     parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--evaluations", type=int, default=1200, help="of the study with sleeping solvers")
     options = parser.parse_args()
     measured = [overhead(options.strategy) for _ in range(options.repeats)]
     wall, cpu = map(statistics.median, zip(*measured, strict=True))
     print(f"overhead for each evaluation: {wall:.1f} ms of wall time, {cpu:.1f} ms of CPU time")
-    print(f"8 workers, run times from 0.5 to 5 s: {busy_share(options.strategy):.1%} busy")
+    busy = busy_share(options.strategy, options.evaluations)
+    print(f"8 workers, run times from 0.5 to 5 s: {busy:.1%} busy")
+    print(f"load average: {psutil.getloadavg()[1]:.1f} on {psutil.cpu_count()} cores")
 
 
 if __name__ == "__main__":
