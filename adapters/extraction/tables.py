@@ -210,10 +210,11 @@ class TableFinder:
 
     def _is_damaged(self, row: Row, nearest: str) -> bool:
         """As `1 no result` is, between a header and `2 0.5`."""
-        return row.key is not None and any(
-            below.mostly_numbers and (below.key or 0) > row.key and _has_header(below, nearest)
-            for below in self._below(row.delimiter, 1)
-        )
+        below = self._below(row.delimiter, 2)
+        if row.key is None or not below or not below[0].numeric:
+            return False
+        follows = below[0].key is None or below[0].key > row.key
+        return follows and below[0].numeric >= below[0].words and _has_header(below[0], nearest)
 
     def _is_no_sentence(self, row: Row) -> bool:
         if row.delimiter != BLANKS:
