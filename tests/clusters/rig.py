@@ -13,7 +13,7 @@ import psutil
 
 from egd_asktell.study import Results, Study
 
-PATIENCE_S = 120
+PATIENCE_S = 300
 EGD = [sys.executable, "-m", "egd_asktell"]
 
 

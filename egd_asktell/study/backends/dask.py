@@ -47,8 +47,8 @@ async def _running_loop() -> asyncio.AbstractEventLoop:
 class DaskBackend(FutureBackend):
     """Each job is a coroutine on the client's event loop.
 
-    A scheduler drops the tasks of a client that dies. So each task is also published under its trial's name,
-    until its outcome is on the driver's disk, and a restarted driver adopts what it finds there.
+    A scheduler drops the tasks of a client that dies. So each task is also published, until its outcome
+    is on the driver's disk, and a restarted driver adopts what it finds there.
     """
 
     def __init__(self, simulator: Simulator, folder: Path, workers: int, settings: Any = None) -> None:
@@ -64,7 +64,7 @@ class DaskBackend(FutureBackend):
             self._client = stack.enter_context(connected(settings, workers))
             self._loop = self._client.sync(_running_loop)
             self._install(definition)
-            self._inherited = set(self._client.list_datasets())
+            self._inherited = [key for key in self._client.list_datasets() if str(key).startswith(self._tag)]
             self._connection = stack.pop_all()
 
     def submit(self, jobs: Sequence[Job]) -> None:
@@ -106,8 +106,9 @@ class DaskBackend(FutureBackend):
 
     async def _withdraw(self) -> None:
         """Ends the running solvers. Results that have not been fetched stay for the next run."""
-        for name in [name for name, task in self._tasks.items() if task.status != "finished"]:
-            await self._client.unpublish_dataset(name)
+        await asyncio.gather(
+            *(self._release(key) for key, task in self._tasks.items() if task.status != "finished")
+        )
         await self._client.unregister_worker_plugin(self._plugin)
 
     async def _warn_if_no_workers(self) -> None:
@@ -124,40 +125,34 @@ class DaskBackend(FutureBackend):
         return asyncio.run_coroutine_threadsafe(self._evaluate(job), self._loop)
 
     async def _evaluate(self, job: Job) -> Outcome:
-        name = f"{self._tag}-{job.id}"
+        work = f"{self._tag}-{job.id}-{_digest(job.params, self._simulator.fingerprint, self._shared_disk)}"
+        inherited = [key for key in self._inherited if key.startswith(f"{self._tag}-{job.id}-")]
         outcome = None if job.again else self._simulator.recorded(job.params, job.folder)
-        outcome = outcome or await self._adopt(job, name) or await self._run(job, name)
-        if self._tasks.pop(name, None) is not None or name in self._inherited:
-            await self._client.unpublish_dataset(name)
-        return outcome
+        for key in inherited:
+            if outcome is None and key.startswith(work):
+                outcome = await self._adopt(job, work, key)
+            await self._release(key)
+        return outcome or await self._run(job, work)
 
-    def _work_name(self, job: Job) -> str:
-        return f"{self._tag}-{job.id}-{_digest(job.params, self._simulator.fingerprint, self._shared_disk)}"
-
-    async def _adopt(self, job: Job, name: str) -> Outcome | None:
+    async def _adopt(self, job: Job, work: str, key: str) -> Outcome | None:
         """The outcome of a killed driver's task, unless that went wrong for reasons other than the design."""
-        task = await self._client.get_dataset(name, default=None) if name in self._inherited else None
-        if task is None or not task.key.startswith(self._work_name(job)):
-            return None
-        self._tasks[name] = task
         try:
-            reply = await task
+            reply = await self._task(job, work, key)
         except Exception:
             return None
         outcome = await asyncio.to_thread(self._store, job, reply)
-        return (
-            None if outcome.failure and outcome.failure.kind == "setup" else replace(outcome, recovered=True)
-        )
+        if outcome.failure and outcome.failure.kind == "setup":
+            return None
+        return replace(outcome, recovered=True)
 
-    async def _run(self, job: Job, name: str) -> Outcome:
+    async def _run(self, job: Job, work: str) -> Outcome:
         for restarts in count():
+            key = f"{work}-{os.urandom(4).hex()}"
             try:
-                self._tasks[name] = task = self._submit(job)
-                await self._client.publish_dataset(task, name=name, override=True)
-                reply = await task
+                reply = await self._task(job, work, key)
                 break
             except (Cancelled, CancelledError, distributed.KilledWorker, OSError) as error:
-                self._check_connection()
+                await self._release(key)
                 if restarts < self._settings.restarts:
                     logger.warning("trial %d: its task left no result (%s); it runs again", job.id, error)
                     await asyncio.sleep(RESTART_PAUSE_S)  # a worker that is shutting down still takes tasks
@@ -167,19 +162,27 @@ class DaskBackend(FutureBackend):
                     failure = Failure("lost", f"none of its Dask tasks left a result: {error}", job.folder)
                     return Outcome(job.params, {}, failure, job.folder, attempts=restarts + 1)
             except Exception as error:
-                self._check_connection()
+                await self._release(key)
                 raise _cannot_run(error) from error
-        return await asyncio.to_thread(self._store, job, reply)
+        outcome = await asyncio.to_thread(self._store, job, reply)
+        await self._release(key)
+        return outcome
 
-    def _submit(self, job: Job) -> distributed.Future:
-        work = self._work_name(job)
-        key = f"{work}-{os.urandom(4).hex()}"  # Dask would answer a known key with its old error
+    async def _task(self, job: Job, work: str, key: str) -> Reply:
+        """If the scheduler knows the key, it answers with that task and starts no other."""
+        call: tuple[Any, ...]
         if self._shared_disk:
-            return self._client.submit(
-                evaluate_in_place, self._plugin, job.params, str(job.folder), job.again, key=key
-            )
-        fetch_bytes = int(self._settings.fetch_mb * 1e6)
-        return self._client.submit(evaluate_in_scratch, self._plugin, job.params, work, fetch_bytes, key=key)
+            call = evaluate_in_place, self._plugin, job.params, str(job.folder), job.again
+        else:
+            call = evaluate_in_scratch, self._plugin, job.params, work, int(self._settings.fetch_mb * 1e6)
+        self._tasks[key] = task = self._client.submit(*call, key=key)
+        await self._client.publish_dataset(task, name=key, override=True)
+        return await task
+
+    async def _release(self, key: str) -> None:
+        self._check_connection()
+        await self._client.unpublish_dataset(key)
+        self._tasks.pop(key, None)
 
     def _store(self, job: Job, reply: Reply) -> Outcome:
         """Leaves the evaluation's folder as a run on this machine would have."""

@@ -67,8 +67,6 @@ class Tracker:
             self._take_success(trial)
             return
         if job.again and submissions.number:
-            # A result that came after its trial was given up is new.
-            trial.job = job = job._replace(again=submissions.end == FINISHED)
             submissions.close(WITHDRAWN)
         outcome = None if job.again else self._simulator.recorded(job.params, job.folder)
         if outcome and (outcome.ok or submissions.end in ("", FINISHED)):
