@@ -50,6 +50,7 @@ class _Reader:
     def __init__(self, table: Table, selection: Selection, columns: Mapping[str | int, Column]) -> None:
         self._table, self._selection, self._columns = table, selection, columns
         self._previous: Row | None = None
+        self._longer = table.longer_second_row() if table.first.delimiter == BLANKS else None
         self._commas = selection.decimal is None and table.has_decimal_commas()
 
     def _index(self, row: Row, name: str | int, as_counted: bool) -> int | None:
@@ -57,6 +58,10 @@ class _Reader:
         column, first = self._columns[name], self._table.first
         if column.index is None:
             return cell_under(column.names, column.at, row)
+        if self._longer and row is first and str(name).isdigit() and 0 < column.index < len(row.cells):
+            places = row.lines_up_with(self._longer)
+            if places is None or places[column.index] != column.index:
+                raise LookupError
         if len(row.cells) == len(first.cells) or (as_counted and str(name).isdigit()):
             return column.index if column.index < len(row.cells) else None
         if row.delimiter != BLANKS:
@@ -75,7 +80,8 @@ class _Reader:
         try:
             index = self._index(row, name, as_counted)
         except LookupError:
-            counts = f"the row has {len(row.cells)} fields, the table's first {len(self._table.first.cells)}"
+            other = self._longer if self._longer and row is self._table.first else self._table.first
+            counts = f"the row has {len(row.cells)} fields, but line {other.number} has {len(other.cells)}"
             cause = "; a field has overflowed" if "**" in row.line else ""
             return Value(row.number, "?", f"cannot tell which field is column {name!r}: {counts}{cause}")
         if index is None or not row.cells[index]:

@@ -44,6 +44,11 @@ class Table:
     def _row(self, line: Line) -> Row:
         return self._finder.row(line, self.first.delimiter)
 
+    def longer_second_row(self) -> Row | None:
+        """The row right below the first, if it shows that the first lacks a field. Ask before reading."""
+        below = [row for row in map(self._row, self._lines.peek(1)) if row.mostly_numbers]
+        return next((row for row in below if len(row.cells) > len(self.first.cells)), None)
+
     def has_decimal_commas(self) -> bool:
         """Judged by the first rows, so ask before reading them."""
         sample = [

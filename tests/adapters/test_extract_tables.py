@@ -176,6 +176,7 @@ LAYOUTS = [
     ("x y\n1 no result\n2 0.5\n", {"column": 2, **MAX}, "line 2"),
     ("x z y\n1 NaN-3.5E+00\n2 1.0E+00-Infinity\n", {**Y, "reduce": "first"}, -3.5),
     ("x z y\n1 ?-8.5\n\nTOTAL 7 7\n", {**Y, **MAX}, "line 2"),
+    ("x y z\n1 3.5\n2 2.5 4.5\n", {"column": 2, "reduce": "first"}, "line 3 has 3"),
     # where a table ends
     ("DISPLACEMENTS\n\nNODE DISPLACEMENT\n1 2\n", {"after": "DISPLACEMENTS", "column": 2}, 2),
     ("Mass summary\npart count\n1 2\n\npart Mass\n1 7\n", {"column": "Mass"}, 7),
