@@ -6,7 +6,7 @@ from . import problems
 from .metrics import hypervolume, igd
 from .minimize import minimize
 from .optimizer import Optimizer
-from .results import History, Result, Trial
+from .results import Design, History, Result, Trial
 from .storage import CheckpointError
 from .variables import Choice, Integer, Real
 
@@ -15,6 +15,7 @@ __version__ = _version("egd-asktell")
 __all__ = [
     "CheckpointError",
     "Choice",
+    "Design",
     "History",
     "Integer",
     "Optimizer",

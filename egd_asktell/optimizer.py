@@ -61,7 +61,7 @@ class Optimizer:
         max_evals: int,
         pop_size: int = 100,
         seed: int | None = None,
-        strategy: str = "paper",
+        strategy: str = "adaptive",
         checkpoint: str | os.PathLike[str] | None = None,
         eq_tol: ArrayLike = 1e-4,
         initial: Any = None,

@@ -82,8 +82,9 @@ def read_start(file: BinaryIO) -> tuple[Record, Position] | None:
 
 
 def reaches(file: BinaryIO, position: Position) -> bool:
-    file.seek(max(position.offset - 11, 0))
-    return file.read(11) == position.crc.encode() + b'"}\n'
+    file.seek(max(position.offset - 12, 0))
+    seal = position.crc.encode() + b'"}'
+    return file.read(12).endswith((seal + b"\n", seal + b"\r\n"))
 
 
 def read_from(file: BinaryIO, position: Position) -> Iterator[tuple[Record, Position]]:

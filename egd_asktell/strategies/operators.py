@@ -21,7 +21,7 @@ def sbx(A: Floats, B: Floats, probability: float, eta: float, rng: Generator) ->
     return np.vstack([A + shift, B - shift])
 
 
-def polynomial_mutation(U: Floats, probability: float, eta: float, rng: Generator) -> Floats:
+def polynomial_mutation(U: Floats, probability: float | Floats, eta: float, rng: Generator) -> Floats:
     U = np.clip(U, 0, 1)
     sites = rng.random(U.shape) < probability
     x = U[sites]

@@ -63,8 +63,7 @@ class Paper(Generational[PaperGeneration]):
         U = operators.sbx(
             parents[:pairs], parents[pairs:], settings.crossover_prob, settings.crossover_eta, rng
         )
-        rate = 1 / space.n_free if settings.mutation_prob is None else settings.mutation_prob
-        U = operators.polynomial_mutation(U, rate, settings.mutation_eta, rng)
+        U = operators.polynomial_mutation(U, settings.mutation_rate(space.n_free), settings.mutation_eta, rng)
         return operators.vary_discrete(U, parents, np.roll(parents, pairs, axis=0), space, rng), SBX
 
     def finalists(self) -> Ints:

@@ -28,6 +28,9 @@ class Settings:
             self.mutation_prob = checks.number("mutation_prob", self.mutation_prob, 0, 1)
         self.mutation_eta = checks.number("mutation_eta", self.mutation_eta, 0)
 
+    def mutation_rate(self, n_variables: int) -> float:
+        return 1 / n_variables if self.mutation_prob is None else self.mutation_prob
+
 
 class Strategy(Protocol):
     """Built as `Class(ledger, settings)`.
