@@ -1,0 +1,5 @@
+"""Model each output, run EGDCMO on the models, and evaluate only what promises to improve the front."""
+
+from .strategy import Surrogate
+
+__all__ = ["Surrogate"]
