@@ -13,7 +13,7 @@ from .models import Forecast
 from .training import features
 
 RAYS = 300
-SHORTLIST = 300
+SHORTLIST = 200
 # Hypervolume counts up to one of these, where the front spans 0 to 1. A far one rewards extending it.
 REFERENCES = (1.1, 1.1, 1.3, 2.5)
 # Below this share of the best chance on offer, hardly any gain makes up for the odds.
@@ -36,7 +36,11 @@ def choose(
     reach = _Reach(np.vstack([front, found.F[shortfall == 0]]), rng)
     held = reach(np.vstack([front, pending.F[pending.log_chance > LOG_LONG_SHOT]])).max(axis=0, initial=0)
     offered = reach(found.F)
-    rows = np.argsort(-_log_gain(offered, held) - log_chance, kind="stable")[:SHORTLIST]
+    # The greatest gains all lie in the front's widest gap, so each ray's best is considered too.
+    rows = np.union1d(
+        np.argsort(-_log_gain(offered, held) - log_chance, kind="stable")[:SHORTLIST],
+        (np.maximum(offered - held, 0) * np.exp(log_chance - log_chance.max())[:, None]).argmax(axis=0),
+    )
     U, offered, log_chance = found.U[rows], offered[rows], log_chance[rows]
 
     X = features(space, U)
