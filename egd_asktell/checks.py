@@ -39,7 +39,7 @@ def floats(name: str, values: Any) -> Floats:
         if np.iscomplexobj(values):
             raise TypeError("complex numbers have no order")
         if np.ma.isMaskedArray(values):
-            values = values.astype(float).filled(np.nan)
+            values = np.ma.filled(values.astype(float), np.nan)
         return np.array(values, dtype=float, order="C")
     except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(

@@ -4,7 +4,7 @@ import numpy as np
 
 from .arrays import Ints
 from .ledger import Ledger
-from .selection import spea2, spread
+from .selection import spea2, spread, survival
 
 
 def whole_front(ledger: Ledger) -> Ints:
@@ -31,5 +31,4 @@ def choose(ledger: Ledger, front: Ints, size: int, finalists: Ints | None) -> In
 
 def least_violating(ledger: Ledger, size: int) -> Ints:
     ids = ledger.succeeded()
-    V = ledger.violations(ids)
-    return ids[np.argsort(V.sum(axis=1), kind="stable")[:size]]
+    return ids[np.argsort(survival.total_violation(ledger.violations(ids)), kind="stable")[:size]]

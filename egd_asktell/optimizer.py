@@ -37,7 +37,8 @@ class Optimizer:
         variables: a list of (low, high), or a dict from name to (low, high), Real, Integer or Choice.
         n_obj, n_ineq, n_eq: the columns of F, G and H.
         max_evals: the budget. Failures count against it, results given to `add` do not.
-        pop_size: the population, and the default size of the result.
+        pop_size: the population, and the default size of the result. By default it follows the first
+            budget: 20 up to 1,300 evaluations, 30 at 3,000, and 100 from 33,000.
         seed: one seed gives one run. By default one is drawn, and kept in `seed`.
         strategy: "adaptive", "surrogate" for budgets of a few hundred, or "paper".
         checkpoint: a folder to create or resume, written before `ask` or `tell` returns.
@@ -59,7 +60,7 @@ class Optimizer:
         n_eq: int = 0,
         *,
         max_evals: int,
-        pop_size: int = 100,
+        pop_size: int | None = None,
         seed: int | None = None,
         strategy: str = "adaptive",
         checkpoint: str | os.PathLike[str] | None = None,
@@ -75,8 +76,9 @@ class Optimizer:
         mutation_eta: float = Settings.mutation_eta,
     ) -> None:
         definition = Definition(Space(variables), n_obj, n_ineq, n_eq, eq_tol, metadata)
-        settings = Settings(pop_size, alpha, beta, crossover_prob, crossover_eta, mutation_prob, mutation_eta)
         max_evals = checks.whole("max_evals", max_evals, 1)
+        size = min(max(round((0.3 * max_evals) ** 0.5), 20), 100) if pop_size is None else pop_size
+        settings = Settings(size, alpha, beta, crossover_prob, crossover_eta, mutation_prob, mutation_eta)
         wanted = Run(
             {
                 "problem": definition.to_json(),
@@ -91,7 +93,7 @@ class Optimizer:
             opened = storage.Checkpoint(Path(checkpoint).absolute(), wanted)
             try:
                 self._attach(opened.run, initial, screen, opened)
-                self._resume_as(wanted, any_seed=seed is None)
+                self._resume_as(wanted, any_seed=seed is None, any_size=pop_size is None)
             except BaseException:
                 opened.release()
                 raise
@@ -279,7 +281,7 @@ class Optimizer:
         )
         self._unanswered = sorted(run.ledger.pending)
 
-    def _resume_as(self, wanted: Run, any_seed: bool) -> None:
+    def _resume_as(self, wanted: Run, any_seed: bool, any_size: bool) -> None:
         run = self._run
         changes = list(differences(run.definition.to_json(), wanted.definition.to_json()))
         changes += differences(run.seed, run.seed if any_seed else wanted.seed, "seed")
@@ -291,6 +293,8 @@ class Optimizer:
         if wanted.max_evals != run.opened_with:
             budget = max(wanted.max_evals, run.ledger.n_asked)
             self._commit({"op": "budget", "max_evals": budget, "opened_with": wanted.max_evals})
+        if any_size:
+            wanted.search["settings"]["pop_size"] = self.pop_size
         if changes := list(differences(run.search, wanted.search)):
             log.warning("the search goes on with other settings: %s", "; ".join(changes))
             self._commit({"op": "search", "search": wanted.search})

@@ -1,12 +1,14 @@
 """Where new designs come from: the user's own, a Latin hypercube, the strategy, and chance, in turn."""
 
+from functools import cached_property
+
 import numpy as np
 
 from .arrays import Floats, Ints
 from .ledger import GIVEN, SAMPLED
 from .run import Run
 from .strategies import sampling
-from .strategies.batch import Batch, Screen
+from .strategies.batch import Batch, Screen, passes
 
 LARGEST_LISTED_SPACE = 100_000
 
@@ -18,10 +20,11 @@ class Proposer:
         self._run = run
         self._initial = initial
         self._screen = screen
-        self._unused: dict[int, Floats] | None = None
-        self._dry = False
-        for row in np.flatnonzero(~self._batch(0).screened(initial))[:1]:
-            raise ValueError(f"initial[{row}] = {initial[row].tolist()} does not pass the screen")
+        self._first_unused = 0
+        self._ran_dry_at: int | None = None
+        for row, x in enumerate(initial):
+            if not passes(screen, run.ledger.space, x):
+                raise ValueError(f"initial[{row}] = {x.tolist()} does not pass the screen")
 
     def default_size(self) -> int:
         strategy = self._run.strategy
@@ -29,38 +32,43 @@ class Proposer:
 
     def propose(self, n: int) -> tuple[Floats, Ints]:
         run, ledger, space = self._run, self._run.ledger, self._run.ledger.space
-        if space.size <= LARGEST_LISTED_SPACE:
-            n = min(n, len(self._unused_designs()))
-        batch = self._batch(n)
+        size = 0 if self.used_up() else n
+        batch = Batch(ledger, size, self._screen, np.random.default_rng([run.seed, ledger.count]))
         if len(self._initial):
             batch.take(self._initial, GIVEN)
         if batch.missing and space.n_free:
             self._sample(batch)
         if batch.missing and space.n_free:
             run.strategy.propose(batch, run.max_evals)
-        if batch.missing and space.size <= LARGEST_LISTED_SPACE:
-            unused = batch.rng.permutation(list(self._unused_designs().values()))
-            batch.offer(space.encode(unused), SAMPLED)
-            batch.take(unused, SAMPLED)
-        sampling.fill_at_random(batch, space)
-        if n and not len(batch.X):
+        self._fill_at_random(batch)
+        if size and not len(batch.X):
             if not ledger.count:
                 raise ValueError(
                     f"the screen rejected all of {sampling.MOST_DRAWS:,} random designs. Narrow the bounds, "
                     "or give one design that passes it as `initial`."
                 )
-            self._dry = True
+            self._ran_dry_at = ledger.count
         return batch.X, batch.origin
 
     def used_up(self) -> bool:
-        if self._run.ledger.space.size > LARGEST_LISTED_SPACE:
-            return self._dry
-        known = self._run.ledger.known_keys
-        return all(key in known for key in self._unused or self._unused_designs())
+        ledger = self._run.ledger
+        if ledger.space.size > LARGEST_LISTED_SPACE:
+            return self._ran_dry_at == ledger.count
+        X, keys = self._listed
+        for row in range(self._first_unused, len(X)):
+            self._first_unused = row
+            if keys[row] not in ledger.known_keys and passes(self._screen, ledger.space, X[row]):
+                return False
+        return True
 
-    def _batch(self, n: int) -> Batch:
-        run = self._run
-        return Batch(run.ledger, n, self._screen, np.random.default_rng([run.seed, run.ledger.count]))
+    def _fill_at_random(self, batch: Batch) -> None:
+        space = self._run.ledger.space
+        if space.size > LARGEST_LISTED_SPACE:
+            sampling.fill_at_random(batch, space)
+        elif batch.missing:
+            shuffled = batch.rng.permutation(self._listed[0])
+            batch.offer(space.encode(shuffled[: sampling.DRAWS_AT_ONCE]), SAMPLED)
+            batch.take(shuffled, SAMPLED)
 
     def _sample(self, batch: Batch) -> None:
         """Fill the first population: what the user gave counts, and the rest is one Latin hypercube."""
@@ -73,14 +81,10 @@ class Proposer:
         with batch.limited_to(lacking):
             cube = sampling.latin_hypercube(n_sampled + lacking, space.n_free, run.seed)
             batch.take(space.decode(cube), SAMPLED)
-            sampling.fill_at_random(batch, space)
+            self._fill_at_random(batch)
 
-    def _unused_designs(self) -> dict[int, Floats]:
-        ledger = self._run.ledger
-        if self._unused is None:
-            X = sampling.every_design(ledger.space)
-            X = X[self._batch(0).screened(X)]
-            self._unused = dict(zip(ledger.space.keys(X).tolist(), X, strict=True))
-        for key in self._unused.keys() & ledger.known_keys:
-            del self._unused[key]
-        return self._unused
+    @cached_property
+    def _listed(self) -> tuple[Floats, list[int]]:
+        """Every design of a small discrete space, and its key."""
+        X = sampling.every_design(self._run.ledger.space)
+        return X, self._run.ledger.space.keys(X).tolist()

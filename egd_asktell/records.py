@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import checks
 from .arrays import Floats, Ints
@@ -28,7 +29,7 @@ def stored_values(ledger: Ledger, ids: Ints) -> Floats:
     return np.hstack([ledger.F[ids], ledger.G[ids], ledger.H[ids]])
 
 
-def designs_part(first: int, X: Floats, origin: Ints) -> Record:
+def designs_part(first: int, X: Floats, origin: ArrayLike) -> Record:
     return {"first": first, "X": X, "origin": origin}
 
 
@@ -38,7 +39,8 @@ def results_part(
     n_obj, n_ineq = ledger.definition.n_obj, ledger.definition.n_ineq
     good = np.isfinite(values).all(axis=1)
     F, G, H = np.split(values[good], [n_obj, n_obj + n_ineq], axis=1)
-    failed = [[int(ids[i]), reasons[i] or _not_finite(ledger, values[i])] for i in np.flatnonzero(~good)]
+    bad = np.flatnonzero(~good).tolist()
+    failed = [[int(ids[i]), reasons[i] or _not_finite(ledger, values[i])] for i in bad]
     info = [[int(trial), note] for trial, note in zip(ids, notes, strict=True) if note]
     return {"ids": ids, "F": F, "G": G, "H": H, "failed": failed, "info": info}
 

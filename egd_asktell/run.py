@@ -1,5 +1,6 @@
 """The state of a run. It changes only by applying a record, live and on loading alike."""
 
+import contextlib
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -59,7 +60,7 @@ class Run:
         finished = ledger.in_arrival_order()
         for first in range(0, len(finished), ROWS_IN_A_RECORD):
             ids = finished[first : first + ROWS_IN_A_RECORD]
-            reasons, notes = ([texts.get(i) for i in ids.tolist()] for texts in (ledger.reasons, ledger.info))
+            reasons, notes = list(map(ledger.reasons.get, ids)), list(map(ledger.info.get, ids))
             values = records.stored_values(ledger, ids)
             yield {"op": "copy", "results": records.results_part(ledger, ids, values, reasons, notes)}
         yield self._state_record()
@@ -106,9 +107,11 @@ class Run:
         self.strategy.observe(ids, self.max_evals)
 
     def _restart_search(self, saved: Mapping[str, Any] | None) -> None:
-        self.strategy = create_strategy(self.ledger, **self.search)
         if saved and saved["version"] == self.strategy.version:
-            self.strategy.restore(saved["state"])
-        else:
-            # Another strategy, or another version of it, learns from the results instead.
-            self.strategy.observe(self.ledger.in_arrival_order(), self.max_evals)
+            with contextlib.suppress(KeyError, TypeError):
+                self.strategy = create_strategy(self.ledger, **self.search)
+                self.strategy.restore(saved["state"])
+                return
+        # Another strategy, or another version of it, learns from the results instead.
+        self.strategy = create_strategy(self.ledger, **self.search)
+        self.strategy.observe(self.ledger.in_arrival_order(), self.max_evals)

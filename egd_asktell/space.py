@@ -31,7 +31,7 @@ class Space:
         self._low, self._high = np.array(ends, dtype=float).T
         self._free = np.flatnonzero(self._low < self._high)
         free = [kinds[j] for j in self._free]
-        self._discrete = {k: discrete[j] for k, j in enumerate(self._free) if j in discrete}
+        self._discrete = {k: discrete[j] for k, j in enumerate(self._free.tolist()) if j in discrete}
         self._log = np.flatnonzero([isinstance(kind, Real) and kind.log for kind in free])
         self._scale = _decimal_scale(self._low[self._free], self._high[self._free])
         self._origin = self._warp(self._low[None])[0]
@@ -39,7 +39,8 @@ class Space:
 
         self.n_free = len(free)
         #: For each column of U: how many values it can take (0 if continuous), and whether they are labels.
-        self.levels = np.array([discrete[j].count if j in discrete else 0 for j in self._free], dtype=float)
+        self.levels = np.zeros(self.n_free)
+        self.levels[list(self._discrete)] = [levels.count for levels in self._discrete.values()]
         self.labelled = np.array([_has_labels(kind) for kind in free], dtype=bool)
         self.size = math.prod(int(count) for count in self.levels) or math.inf
 
@@ -54,7 +55,7 @@ class Space:
         U = np.clip(U, 0, 1)
         free = self._origin + U * self._span
         values = np.rint(free * self._scale) / self._scale
-        for k in self._log:
+        for k in self._log.tolist():
             values[:, k] = [float(f"{x:.{DIGITS - 2}g}") for x in np.exp(free[:, k])]
         for k, levels in self._discrete.items():
             values[:, k] = levels.value(np.minimum(np.floor(U[:, k] * levels.count), levels.count - 1))

@@ -15,16 +15,16 @@ def scale_objectives(F: Floats, among: Floats | None = None) -> Floats:
     if not len(among):
         return F
     ideal = among.min(axis=0)
-    span = _robust_span(among[spea2.non_dominated(among)] - ideal)
-    if not span.all():
-        span = np.where(span > 0, span, _robust_span(among - ideal))
-    with np.errstate(over="ignore"):
-        return np.clip((F - ideal) / np.where(span > 0, span, 1), -1e100, 1e100)
+    with np.errstate(over="ignore"):  # some solvers report the largest float for "no value"
+        span = _robust_span(among[spea2.non_dominated(among)] - ideal)
+        if not span.all():
+            span = np.where(span > 0, span, _robust_span(among - ideal))
+        return np.clip((F - ideal) / np.where(span > 0, np.minimum(span, 1e308), 1), -1e100, 1e100)
 
 
 def typical_violation(V: Floats) -> Floats:
     """The median of each constraint's violations; 0 for one that is never violated."""
-    return np.array([np.median(column[column > 0]) if column.any() else 0.0 for column in V.T])
+    return np.array([np.median(each[each > 0]) if each.any() else 0.0 for each in np.minimum(V, 1e300).T])
 
 
 def worst_violation(V: Floats, units: Floats) -> Floats:

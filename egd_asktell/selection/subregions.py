@@ -12,9 +12,9 @@ from ..arrays import Floats, Ints
 def normalise(F: Floats, among: Floats | None = None) -> Floats:
     """Eq. 4 and 8: 0 at the least and 1 at the greatest of `among` (F itself by default)."""
     among = F if among is None else among
-    least = among.min(axis=0)
-    span = among.max(axis=0) - least
-    return (F - least) / np.where(span > 0, span, 1)
+    least = among.min(axis=0) / 2  # halves, so that the span of the largest floats does not overflow
+    span = among.max(axis=0) / 2 - least
+    return (F / 2 - least) / np.where(span > 0, span, 1)
 
 
 @functools.lru_cache(maxsize=512)

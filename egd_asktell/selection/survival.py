@@ -13,7 +13,7 @@ STAGNATION_THRESHOLD = 0.01
 
 def total_violation(V: Floats) -> Floats:
     """Eq. 2."""
-    return V.sum(axis=1)
+    return np.minimum(V, 1e300).sum(axis=1)
 
 
 def infeasible_quota(n_infeasible: int, n_feasible: int, n: int, alpha: float) -> int:

@@ -9,9 +9,17 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Mask
 from ..ledger import Ledger
+from ..space import Space
 from .failures import FailureModel
 
 Screen = Callable[[Any], Any]
+
+
+def passes(screen: Screen | None, space: Space, x: Floats) -> bool:
+    verdict = screen is None or screen(space.argument(x))
+    if not isinstance(verdict, bool | np.bool_):
+        raise ValueError(f"screen must return True or False, got {verdict!r} for {x.tolist()}")
+    return bool(verdict)
 
 
 class Batch:
@@ -55,7 +63,7 @@ class Batch:
                 break
             if key not in self._ledger.known_keys and key not in self._judged:
                 self._judged.add(key)
-                if self._screen is None or self._passes(X[row]):
+                if self._screen is None or passes(self._screen, self._ledger.space, X[row]):
                     rows.append(row)
         self.X = np.vstack([self.X, X[rows]])
         self.origin = np.concatenate([self.origin, np.broadcast_to(origin, len(X))[rows]])
@@ -63,12 +71,4 @@ class Batch:
 
     def screened(self, X: Floats) -> Mask:
         """Which of these designs the user's screen lets through."""
-        return np.array([self._passes(x) for x in X], dtype=bool)
-
-    def _passes(self, x: Floats) -> bool:
-        if self._screen is None:
-            return True
-        verdict = self._screen(self._ledger.space.argument(x))
-        if not isinstance(verdict, bool | np.bool_):
-            raise ValueError(f"screen must return True or False, got {verdict!r} for {x.tolist()}")
-        return bool(verdict)
+        return np.array([passes(self._screen, self._ledger.space, x) for x in X], dtype=bool)

@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from ..arrays import NO_IDS, Floats, Ints
-from ..ledger import OK, Ledger
+from ..ledger import ADDED, OK, Ledger
 from .batch import Batch
 from .protocol import Settings
 
@@ -49,8 +49,10 @@ class Generational(abc.ABC, Generic[G]):
         self._waiting = np.concatenate([self._waiting, ids])
         while len(self._waiting) >= size:
             children, later = self._waiting[:size], self._waiting[size:]
-            progress = max(self.ledger.n_evals - len(later), 0) / max_evals
-            self._closed, self._waiting = self._next(children, progress), later
+            progress = (
+                self.ledger.n_evals - np.count_nonzero(self.ledger.origin[later] != ADDED)
+            ) / max_evals
+            self._closed, self._waiting = self._next(children, float(progress)), later
 
     def current(self, max_evals: int) -> G:
         if not len(self._waiting):

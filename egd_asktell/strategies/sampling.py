@@ -34,5 +34,5 @@ def fill_at_random(batch: Batch, space: Space) -> None:
 
 def every_design(space: Space) -> Floats:
     counts = space.levels.astype(int)
-    levels = np.indices(counts).reshape(len(counts), int(space.size)).T
+    levels = np.indices(counts.tolist()).reshape(len(counts), int(space.size)).T
     return space.decode((levels + 0.5) / counts)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ..arrays import Floats, Mask
+from ...arrays import Floats, Mask
 
 # Aim this share of a violation inside the boundary, as aiming right at it would miss half of the time.
 OVERSHOOT = 0.05
@@ -11,7 +11,7 @@ ROUNDS = 3
 
 
 def slopes(U: Floats, C: Floats, known_U: Floats, known_C: Floats) -> Floats:
-    """For each row of U, the Jacobian of the constraints C by least squares over its nearest known designs."""
+    """For each row of U, the Jacobian of C by least squares over the nearest known designs."""
     width = U.shape[1]
     k = min(2 * width + 2, len(known_U))
     near = np.argpartition(cdist(U, known_U, "sqeuclidean"), k - 1, axis=1)[:, :k]

@@ -1,0 +1,5 @@
+"""The default strategy."""
+
+from .strategy import Adaptive
+
+__all__ = ["Adaptive"]
