@@ -65,7 +65,9 @@ def matrix(name: str, values: Any, rows: int, columns: int, setting: str) -> Flo
 
 
 def trial_ids(ids: Any, count: int) -> Ints:
-    array = np.atleast_1d(list(ids) if isinstance(ids, Iterable) and not hasattr(ids, "shape") else ids)
+    if isinstance(ids, Iterable) and not hasattr(ids, "shape"):
+        ids = [getattr(trial, "id", trial) for trial in ids]  # so that `pending` will do
+    array = np.atleast_1d(ids)
     if array.ndim != 1 or (array.size and array.dtype.kind not in "iu"):
         raise ValueError(f"ids must be a list of whole numbers, as in Trial.id; got {reprlib.repr(ids)}")
     unknown = array[(array < 0) | (array >= count)]

@@ -311,13 +311,14 @@ class Optimizer:
         repeated = ids and (n is None or (last and last["n"] == n and set(ids) <= set(last["ids"])))
         room = 0 if repeated else min(size - len(ids), self.max_evals - ledger.n_asked)
         record: Record = {"op": "ask"}
+        repeatable_n = n if repeated or not ids else None
         if room:
             X, origin = self._proposer.propose(room)
             if len(X):
                 record["designs"] = records.designs_part(ledger.count, X, origin)
                 ids += range(ledger.count, ledger.count + len(X))
         if ids or last is None or last["ids"]:
-            self._commit({**record, "last_ask": {"n": n, "ids": ids}})
+            self._commit({**record, "last_ask": {"n": repeatable_n, "ids": ids}})
         self._unanswered = unanswered[size:]
         return np.array(ids, dtype=np.int64)
 

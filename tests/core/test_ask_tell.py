@@ -179,7 +179,7 @@ def test_results_in_any_order_with_many_outstanding(strategy):
 def test_a_first_population_that_fails_entirely_is_survivable(strategy):
     optimizer = make(strategy=strategy)
     failed = [trial.id for trial in optimizer.ask_trials()]
-    optimizer.fail(failed, "no licence")
+    optimizer.fail(optimizer.pending, "no licence")
     assert len(optimizer.result()) == 0
     result = finish(optimizer).result("all")
     assert result.feasible and result.ids.min() > max(failed)

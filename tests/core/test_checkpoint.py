@@ -266,6 +266,24 @@ def test_unanswered_designs_are_handed_out_again_once(folder):
     assert [trial.id for trial in resumed.ask_trials(4)] == [3, 4, 5, 6]
 
 
+@pytest.mark.parametrize("strategy", ["paper", "adaptive"])
+def test_a_loop_that_keeps_workers_full_resumes_exactly_after_every_result(folder, strategy):
+    def step(optimizer, running):
+        running += optimizer.ask_trials(4 - len(running))
+        answer(optimizer, [running.pop(0)])
+
+    expected, running = make(strategy=strategy, max_evals=25), []
+    while not expected.done:
+        step(expected, running)
+    with make(strategy=strategy, max_evals=25, checkpoint=folder) as optimizer:
+        step(optimizer, running)
+        step(optimizer, running)
+    while not optimizer.done:
+        with make(strategy=strategy, max_evals=25, checkpoint=folder) as optimizer:
+            step(optimizer, [])
+    assert_same_history(optimizer, expected)
+
+
 def test_tell_answers_an_ask_from_before_the_save(folder):
     optimizer = make()
     X = optimizer.ask()
