@@ -71,12 +71,16 @@ class SubprocessSimulator(Simulator):
             with argument(*key):
                 text.check(names)
             used |= text.names
+        for index, (key, step) in enumerate(self._steps.items()):
+            with argument(*(key if key[0] == "steps" else ())):
+                step.check_stdin(names, must_exist=programs and index == 0)
         if programs:
             search_path = self._env["PATH"].source if "PATH" in self._env else None
             for index, (key, step) in enumerate(self._steps.items()):
                 with argument(*key):
                     step.check_program(search_path, first=index == 0)
-        return self._inputs.unused_warnings(names, used)
+        doubts = [warning for step in self._steps.values() for warning in step.warnings()]
+        return doubts + self._inputs.unused_warnings(names, used)
 
     def _own_files(self) -> dict[str, Path]:
         return {word: path for step in self._steps.values() for word, path in step.own_files().items()}

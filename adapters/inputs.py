@@ -145,9 +145,10 @@ class Inputs:
                 template.check(names)
         return {name for template in self.templates.values() for name in template.names}
 
-    @staticmethod
-    def unused_warnings(names: list[str], used: set[str]) -> list[str]:
-        """Where no name at all is filled in, the program evidently reads params.json."""
+    def unused_warnings(self, names: list[str], used: set[str]) -> list[str]:
+        """With no template and no name filled in, the program evidently reads params.json."""
+        if self.templates and names and not used:
+            return [f"no template holds a placeholder, such as {{{{ {names[0]} }}}}"]
         unused = [name for name in names if name not in used] if used else []
         return [f"{name!r} is in no template or command, only in {PARAMS_FILE}" for name in unused]
 

@@ -82,14 +82,16 @@ class Outputs:
     def read(self, folder: Path, start_ns: int) -> dict[str, float]:
         if not self._queries:
             return self._read_results(folder, start_ns)
-        numbers, problems = {}, []
+        numbers = {}
+        problems: dict[str, list[str]] = {}
         for name, (file, query) in self._queries.items():
             try:
                 numbers[name] = query.read(fresh_file(folder, file, start_ns), shown_as=file)
             except ExtractError as error:
-                problems.append(f"output {name!r}: {error}")
+                problems.setdefault(str(error), []).append(repr(name))
         if problems:
-            raise AttemptFailed("output", "; ".join(problems))
+            causes = (f"output {', '.join(names)}: {cause}" for cause, names in problems.items())
+            raise AttemptFailed("output", "; ".join(causes))
         return numbers
 
     @staticmethod

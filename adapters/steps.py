@@ -10,17 +10,18 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 from . import arguments, processes
-from .attempt import LOGS, Attempt
+from .attempt import LOGS, PARAMS_FILE, Attempt
 from .errors import AttemptFailed, SetupError
 from .folders import POLL_S
 from .inputs import Inputs, filling_in
 from .templates import TextTemplate
+from .text import read_text
 
 STEP_KEYS = ("command", "stdin", "timeout", "ok_codes", "shell")
 # Only these are looked for beside the study: any other word might name a file that the solver writes.
@@ -102,9 +103,28 @@ class Step:
         return self._base / word if os.path.isfile(self._base / word) else None
 
     def own_files(self) -> dict[str, Path]:
-        """The program and scripts that this step takes from the base folder, by the word that names them."""
+        """The program, scripts and input that this step takes from the base folder, by their words."""
         found = {w.source: self._beside_study(w.source, i == 0) for i, w in enumerate(self.words)}
+        if self._stdin and not os.path.isabs(self._stdin) and not self._inputs.provides(self._stdin):
+            found[self._stdin] = self._base / self._stdin if (self._base / self._stdin).is_file() else None
         return {word: path for word, path in found.items() if path}
+
+    def check_stdin(self, names: Collection[str], *, must_exist: bool) -> None:
+        if not self._stdin or self._inputs.provides(self._stdin) or self._stdin == PARAMS_FILE:
+            return
+        path = self._base / self._stdin
+        if path.is_file():
+            if any(inside.strip("{} ") in names for inside in _PLACEHOLDER.findall(read_text(path))):
+                raise SetupError(f"{self._stdin} holds placeholders; list it under templates too", ("stdin",))
+        elif must_exist:
+            raise SetupError(f"{path} does not exist, and no template has that name", ("stdin",))
+
+    def warnings(self) -> list[str]:
+        return [
+            f"{word.source!r} is a plain argument of {self.words[0].source}; use stdin, steps or shell"
+            for word in self.words[1:]
+            if word.source in _SHELL_OPERATORS
+        ]
 
     def _locate(self, program: str, search_path: str | None) -> list[str]:
         """The words that start a program. Python scripts need no execute permission."""

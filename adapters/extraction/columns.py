@@ -9,7 +9,7 @@ from typing import Any
 from ..errors import ExtractError, suggest
 from .headers import Column, cell_under
 from .lines import Anchor, Line, Lookahead, until
-from .rows import BAD, BLANKS, LABEL, NUMBER, Row, kind_of
+from .rows import BAD, BLANKS, LABEL, NUMBER, Row, kind_of, undecorated
 from .shapes import Role
 from .tables import Style, Table, TableFinder
 from .values import Value, equals
@@ -41,7 +41,7 @@ def _whole_records(lines: Iterator[Line]) -> Iterator[Line]:
         if '"' in text and text.count('"') % 2 and _OPEN_QUOTE.search(text):
             odd = [more.count('"') % 2 for _, more in ahead.peek(_MAX_CELL_LINES)]
             text += "".join(more for _, more in islice(ahead, odd.index(1) + 1 if 1 in odd else 0))
-        yield number, text
+        yield number, undecorated(text)
 
 
 class _Reader:
@@ -119,6 +119,8 @@ class _Reader:
         for name, wanted in self._selection.where.items():
             cell = self._value(row, name, as_counted=isinstance(wanted, str) and kind_of(wanted) == LABEL)
             if equals(cell.text, wanted, self._selection.decimal, cell.commas_nearby):
+                continue
+            if isinstance(wanted, str) and row.has_phrase(wanted, cell.text):
                 continue
             if kind_of(str(wanted)) == LABEL and not labelled:
                 return False

@@ -65,13 +65,14 @@ def _is_row(line: str) -> bool:
 class Heading:
     """The text above a table's first row, with which later text is compared."""
 
-    def __init__(self, above: list[str], anchor: Anchor | None, seen: list[str]) -> None:
+    def __init__(self, above: list[str], anchor: Anchor | None, seen: list[str], named: bool) -> None:
+        """`named` tells whether the last of these lines names the columns, or else is a title."""
         seen = list(takewhile(lambda line: not _is_row(line), reversed(seen)))[::-1]
         self._lines = {squeezed(line) for line in (*seen, *above) if not is_filler(line)} - {""}
         titles = [squeezed(line) for line in seen if not is_filler(line) and not is_page_mark(line)]
         self._titles = list(filter(None, titles))[-_TITLE_LINES:]
         self._header = [squeezed(line) for line in header_lines(above)]
-        self._anchor = anchor
+        self._anchor, self._named = anchor, named
 
     def repeats(self, line: str) -> bool:
         return squeezed(line) in self._header
@@ -99,7 +100,8 @@ class Heading:
             new = text  # known words, but no page break: an earlier title has come round again
         if not new:
             other_title = any(line not in self._titles and _SPACED_TITLE.search(line) for line in text)
-            titled = any(self._is_title(line) and line not in self._header[:1] for line in text)
+            names = self._header[:1] if self._named else []
+            titled = any(self._is_title(line) and line not in names for line in text)
             printed_again = titled and (begins_again or (restarts and not paged))
             return Gap.NEW_TABLE if other_title or printed_again else Gap.SAME_TABLE
         only_comments = all(map(is_comment, new))

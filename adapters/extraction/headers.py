@@ -9,10 +9,12 @@ from .rows import BLANKS, LABEL, Row, Span, is_filler, overlap, split_delimited
 
 _MAX_LINES = 6
 _MAX_OFFSET = 6  # how far a short number may stand from the name of its column
-_LEAD = re.compile(r"\s*(?:[#%!$@]+|//|(?i:variables)\s*=)")
+_LEAD = re.compile(r"\s*(?:(?:[#%!$@]+|//)(?:\s*(?i:columns|fields)\s*:)?|(?i:variables)\s*=)")
 _WORDS = r'"[^"]*"|\S+'
 _WITH_UNITS = r'"[^"]*"|\S+(?: ?[(\[][^()\[\]]*[)\]](?!\S))?'
 _PHRASES = r'"[^"]*"|[^\s"]+(?: [^\s"]+)*'
+_UP_TO_UNIT = re.compile(r"\s*([^\s()\[\]][^()\[\]]{0,80}[(\[][^()\[\]]*[)\]])(?!\S)")
+_SINGLE_QUOTED = re.compile(r"(?:[\s,;]*'[^'\"]*')+\s*")
 _IN_VECTORS = r"[^\s()]+"
 _WORDY = re.compile(r"(?<!\S)[A-Za-z_]{5,}(?!\S)")  # too long for a unit
 _LIST_IN_SENTENCE = re.compile(r"\(([^(),]+(?:,[^(),]+)+)\)")
@@ -47,6 +49,12 @@ def cell_under(names: tuple[Span, ...], at: int, row: Row) -> int | None:
     own = [i for i in own if overlap(row.spans[i], names[at])] or own
     if len(own) > 1 or (own and len(claims[own[0]]) > 1):
         raise LookupError
+    if own and not names[at][0] <= sum(row.spans[own[0]]) / 2 <= names[at][1]:
+        # A name that stands over the gap between two cells may be meant for both.
+        reach = max(distance(row.spans[own[0]], names[at]), 0) + 2
+        rivals = [i for i in claims if claims[i] == [at] and distance(row.spans[i], names[at]) <= reach]
+        if len(rivals) > 1:
+            raise LookupError
     return own[0] if own else None
 
 
@@ -73,6 +81,8 @@ def _unwrapped(line: str) -> str:
     """Blank out a comment mark, and brackets round the whole line, keeping all else in its place."""
     if lead := _LEAD.match(line):
         line = " " * lead.end() + line[lead.end() :]
+    if _SINGLE_QUOTED.fullmatch(line):
+        line = line.replace("'", '"')
     return re.sub(r'^(\s*)\((".*")\)\s*$', r"\1 \2", line)
 
 
@@ -101,6 +111,8 @@ def _splits(line: str, row: Row) -> Iterator[list[str]]:
         yield split_delimited(line.strip(), "\t")
     for pattern in patterns:
         yield _pieces(line, pattern)[0]
+    if "  " not in line.strip() and not _UP_TO_UNIT.sub("", line).strip():
+        yield _UP_TO_UNIT.findall(line)
     if len(row.cells) == 1:
         yield [line.strip()]
 
@@ -169,6 +181,19 @@ def _columns(line: str, row: Row) -> list[tuple[str, Column]]:
     return by_count
 
 
+def _spanning(line: str, below: list[tuple[str, Column]], row: Row) -> list[tuple[str, Column]]:
+    """Names that each stand over a group of columns, as `Force Moment` do over `X Y X Y`."""
+    names = [name for name, _ in below]
+    repeated = [(name, column) for name, column in below if name and names.count(name) > 1]
+    line = _unwrapped(line)
+    cells = _pieces(line, _PHRASES)[0] if row.delimiter == BLANKS else split_delimited(line, row.delimiter)
+    titles = [cell for cell in cells if cell]
+    group = list(dict.fromkeys(name for name, _ in repeated))
+    if len(group) < 2 or [name for name, _ in repeated] != group * len(titles):
+        return []
+    return [(titles[i // len(group)], column) for i, (_, column) in enumerate(repeated)]
+
+
 def _squeezed(name: str) -> str:
     return " ".join(name.split())
 
@@ -191,6 +216,9 @@ class Header:
     def __init__(self, above: list[str], row: Row) -> None:
         self.lines, self._width = header_lines(above), len(row.cells)
         self._levels = [_columns(line, row) for line in self.lines]
+        for upper in range(1, len(self.lines)):
+            if groups := _spanning(self.lines[upper], self._levels[upper - 1], row):
+                self._levels[upper] = groups
         stacks: dict[int, list[tuple[str, Column]]] = {}
         for level in self._levels:
             for name, column in level:

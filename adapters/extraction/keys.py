@@ -15,6 +15,8 @@ from .values import Value, equals
 MAX_JSON_BYTES = 1 << 28
 _OPENS_JSON = re.compile(r'\s*(?:\{|\[\s*(?:[-\d"{\[\]]|NaN|null|$))')
 _BLANKS = re.compile(r"\s*")
+# A name begins its line, or stands well apart after another's value: `total mass` is not `mass`.
+_OPENS_ENTRY = re.compile(r"(?:^\s*|=\s*[-+.]*[0-9][-+.0-9eEdD]*(?:\s\s+|\t))\Z")
 _ANOTHER_NUMBER = re.compile(r",?\s+(?:[eE]\s*)?[-+]?\.?\d")
 
 
@@ -148,9 +150,11 @@ class _Walk:
 
 def _assignments(lines: Iterator[Line], key: str) -> Iterator[Value]:
     name = r"\s+".join(map(re.escape, key.split()))
-    pattern = re.compile(rf"\s*{name}(?:\s*[=:]|\s*\.{{2,}}\s*[=:]?)\s*(\S*?)[,;]?(?=\s|$)")
+    pattern = re.compile(rf"{name}(?:\s*[=:]|\s*\.{{2,}}\s*[=:]?)\s*(\S*?)[,;]?(?=\s|$)")
     for number, line in lines:
-        if match := pattern.match(line):
+        for match in pattern.finditer(line):
+            if not _OPENS_ENTRY.search(line, 0, match.start()):
+                continue
             crowded = _ANOTHER_NUMBER.match(line, match.end())
             yield Value(number, match[1], f"{key!r} is followed by several numbers" if crowded else "")
 

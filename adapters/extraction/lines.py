@@ -13,6 +13,7 @@ Line = tuple[int, str]  # the number from 1, and the text with its newline
 MAX_LINE = 1 << 22
 _BLOCK = 1 << 18
 _LINE = re.compile(r"[^\n]*\n")  # str.splitlines would also break at a form feed
+_COLOUR = re.compile(r"\x1b\[[0-9;]*[mK]")
 
 
 def _blocks(path: Path, split_long: bool) -> Iterator[list[str]]:
@@ -20,14 +21,14 @@ def _blocks(path: Path, split_long: bool) -> Iterator[list[str]]:
         rest = ""
         while block := file.read(_BLOCK):
             whole, newline, rest = (rest + block).rpartition("\n")
-            yield _LINE.findall(whole + newline)
+            yield _LINE.findall(_COLOUR.sub("", whole) + newline)
             if len(rest) > MAX_LINE:
                 if not split_long:
                     raise ExtractError(f"a line is longer than {MAX_LINE} characters; is this a text file?")
                 yield [rest]
                 rest = rest[-1000:]
         if rest.strip("\x1a"):
-            yield [rest.rstrip("\x1a")]
+            yield [_COLOUR.sub("", rest.rstrip("\x1a"))]
 
 
 def numbered_lines(path: Path, *, split_long: bool = False) -> Iterator[Line]:

@@ -51,6 +51,8 @@ def _value(match: re.Match[str], line: int) -> Value:
     text = (match[group] or "").strip()
     if not text:
         return Value(line, text, "the regex matches, but its group is empty")
+    if group == 0 and text[0].isalpha():
+        return Value(line, text, f"{text!r} is not a number; put the regex's number in brackets, as (\\S+)")
     if _is_cut(match, group):
         start, end = match.span(group)
         context = match.string[max(0, start - 10) : end + 10].strip()

@@ -15,7 +15,7 @@ from .patterns import matches
 from .values import REDUCTIONS, Value, reduce_values
 
 _SELECTORS = ("regex", "key", "column")
-_KEYS = (*_SELECTORS, "after", "before", "where", "table", "tail", "reduce", "decimal", "delimiter")
+KEYS = (*_SELECTORS, "after", "before", "where", "table", "tail", "reduce", "decimal", "delimiter")
 _GOES_WITH = {"where": ("column", "key"), "table": ("column",), "delimiter": ("column",)}
 _CHOICES = {"reduce": REDUCTIONS, "decimal": (".", ","), "delimiter": (",", ";", "\t", "|", " ")}
 
@@ -30,7 +30,7 @@ def _column(value: Any, key: str) -> str | int:
 
 class Query:
     def __init__(self, spec: Mapping[str, Any]) -> None:
-        arguments.only_keys(spec, _KEYS)
+        arguments.only_keys(spec, KEYS)
         self._spec = spec = {key: value for key, value in spec.items() if value is not None}
         selectors = [key for key in _SELECTORS if key in spec]
         if len(selectors) != 1:

@@ -22,6 +22,8 @@ _TOUCHING = re.compile(r"(?<=[0-9.*])(?=[-+][0-9]*\.[0-9])|(?<=[0-9.])(?=\*\*)|(
 _TOUCHES_NAN = re.compile(r"(?=.*\.)([-+0-9.eEdD]*[0-9])?([-+]?(?i:nan|infinity|inf))([-+][0-9.].*)?")
 _LAST_EXPONENT = re.compile(r"\.([0-9]+)[eEdD][-+]([0-9]+)$")
 _COMMENT = re.compile(r"\s*(?:#(?![A-Z/0]+[!?]|N/A|##+\s*[,;\t])|%|//|!|\$|@)")
+_REMARK_AT_END = re.compile(r"(?<=[0-9.])[ \t]+(?:#|!|//) +[^\W\d].*")
+_BOX_DRAWING = {code: "|" if chr(code) in "│┃║" else "-" for code in range(0x2500, 0x2580)}
 _RULE = re.compile(r"""[-=_+|*~#:.,;"\s]*""")
 
 
@@ -74,6 +76,16 @@ def split_delimited(line: str, delimiter: str) -> list[str]:
     except csv.Error:
         cells = line.split(delimiter)
     return [cell.strip() for cell in cells]
+
+
+def undecorated(line: str) -> str:
+    """With drawn borders as | and -, and without the remark after a row of numbers."""
+    if not line.isascii():
+        line = line.translate(_BOX_DRAWING)
+    remark = _REMARK_AT_END.search(line) if "# " in line or "! " in line or "// " in line else None
+    if remark and _ALL_PLAIN.fullmatch(line, 0, remark.start()):
+        return line[: remark.start()] + line[remark.end() :]
+    return line
 
 
 def is_comment(line: str) -> bool:
@@ -143,15 +155,27 @@ class Row:
         """Padded, so that a cell's place in the line may mean something."""
         return self.delimiter == BLANKS and "  " in self.line.rstrip() and "\t" not in self.line.strip()
 
+    def has_phrase(self, phrase: str, word: str) -> bool:
+        """Whether a padded row has a label such as `Rib 2`, of which the cell `word` is a part."""
+        wanted = phrase.casefold().split()
+        return (
+            self.is_spread
+            and word.casefold() in wanted
+            and any(part.split() == wanted for part in self.line.casefold().split("  "))
+        )
+
     @property
     def key(self) -> float | None:
         """The first cell, which in most tables is an id or a time that goes up."""
-        if self.kinds[:1] != NUMBER:
-            return None
+        return self.number_at(0) if self.kinds[:1] == NUMBER else None
+
+    def number_at(self, index: int) -> float:
+        """Good enough to judge a layout by; values are read with more care."""
+        cell = self.cells[index]
         try:
-            return float(self.cells[0])
+            return float(cell)
         except ValueError:
-            return parse_number(self.cells[0], decimal="." if is_number(self.cells[0], ".") else ",")
+            return parse_number(cell, decimal="." if is_number(cell, ".") else ",")
 
     def lines_up_with(self, other: "Row") -> list[int | None] | None:
         """For each cell, the one of the other row that it stands under; None if the rows do not line up."""

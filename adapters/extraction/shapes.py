@@ -1,5 +1,6 @@
 """Judging a line against a table's first row: is it a row too, and does it hold data or a summary?"""
 
+import math
 import re
 from enum import Enum, auto
 
@@ -7,15 +8,18 @@ from .gaps import is_page_mark
 from .rows import BAD, BLANKS, EMPTY, LABEL, NUMBER, Row, is_filler
 
 _TOTALS = (
-    r"(grand |sub-?)?(totals?|sum|summe|gesamt|mean|average|avg|mittelwert|median|std\.? ?(dev)?|overall)"
+    r"(grand |sub-?)?(total[se]?|totaal|sum|summ?[ae]|som(me|ma)|(ins)?gesamt|итого|合計|合计|[Σ∑]"
+    r"|mean|average|avg|mittelwert|moyenne|median|std\.? ?(dev)?|overall)"
 )
-_EXTREMES = r"min(imum)?|max(imum)?|rms|count"
+_EXTREMES = r"min(imum)?|max(imum)?|rms|count|all|gesamt\w+"
 _SURELY_SUMMARY = re.compile(rf"{_TOTALS}[.:]?( ?[(\[].*)?", re.IGNORECASE)
 _MAYBE_SUMMARY = re.compile(rf"({_TOTALS}|{_EXTREMES})\b", re.IGNORECASE)
 _SUMMARY_UNDER_KEYS = re.compile(
     rf"{_TOTALS}|{_EXTREMES}|st\.?dev|^(at|all|net|end|final|peak|range|value|result\w*|elapsed)\b",
     re.IGNORECASE,
 )
+_ROUNDING = 2e-3  # by which a printed total may differ from the sum of the printed rows
+_MOST_SUMMED = 1000  # rows; a long history should not pay for it
 _LONGEST_LABEL = 2  # words; `total volume for set A and time 1.0` is a title
 
 
@@ -29,17 +33,34 @@ def pattern(row: Row) -> str:
     return re.sub(f"{LABEL}+", LABEL, row.kinds.replace(BAD, NUMBER))
 
 
+def _label(row: Row) -> str:
+    return row.cells[0].strip("*_=<>- ") or row.cells[0]
+
+
+def _last_number(row: Row) -> float:
+    return row.number_at(row.kinds.rindex(NUMBER)) if NUMBER in row.kinds else math.nan
+
+
 class Shape:
     def __init__(self, first: Row) -> None:
         self.first = self.last = first
         self._keyed = first.kinds[0] in (NUMBER, BAD)
         self._ascending = True
-        self._all_summaries = bool(_MAYBE_SUMMARY.match(first.cells[0]))
+        self._all_summaries = bool(_MAYBE_SUMMARY.match(_label(first)))
+        self._ruled = False  # whether rules part the rows of data too
+        self._count, self._sum = 1, _last_number(first)
 
     def accept(self, row: Row) -> None:
         """Note a row of data."""
         self._ascending = self._ascending and self.rises(row)
         self.last = row
+        self._count += 1
+        if self._count <= _MOST_SUMMED:
+            self._sum += _last_number(row)
+
+    def _adds_up(self, row: Row) -> bool:
+        known = 1 < self._count <= _MOST_SUMMED and self._sum != 0
+        return known and math.isclose(_last_number(row), self._sum, rel_tol=_ROUNDING)
 
     def begins_again(self, row: Row) -> bool:
         """Whether a first column that has only ever gone up is back at its start."""
@@ -59,15 +80,16 @@ class Shape:
         return not (row.is_spread and self.first.is_spread) or row.spans[0][0] < self.first.spans[0][1]
 
     def role(self, row: Row, *, set_apart: bool, under_rule: bool) -> Role:
-        label = row.cells[0]
+        label = _label(row)
         if row.kinds[0] in (NUMBER, BAD):
-            if under_rule and len(row.cells) < len(self.first.cells) and not self._has_key(row):
-                return Role.SUMMARY
+            if len(row.cells) < len(self.first.cells) and not self._has_key(row):
+                if under_rule:
+                    return Role.SUMMARY
+                if self._adds_up(row) and self._has_key(self.last):
+                    return Role.DOUBTFUL
             return Role.DOUBTFUL if under_rule and len(row.cells) == 1 else Role.DATA
         if not self._keyed or not self._has_key(row):
-            if self._all_summaries or not _MAYBE_SUMMARY.match(label):
-                return Role.DATA
-            return Role.SUMMARY if set_apart or _SURELY_SUMMARY.fullmatch(label) else Role.DOUBTFUL
+            return self._role_among_labels(row, set_apart, under_rule)
         # Where other rows have a number, a word marks a summary; but ids may mix numbers and names.
         could_be_id = self.first.cells[0].isdigit() and len(row.cells) == len(self.first.cells) and label
         return (
@@ -75,6 +97,18 @@ class Shape:
             if could_be_id and not set_apart and not _SUMMARY_UNDER_KEYS.search(label)
             else Role.SUMMARY
         )
+
+    def _role_among_labels(self, row: Row, set_apart: bool, under_rule: bool) -> Role:
+        if self._all_summaries:
+            return Role.DATA
+        if _MAYBE_SUMMARY.match(label := _label(row)):
+            named_total = re.match(_TOTALS + "|all", label, re.IGNORECASE) and self._adds_up(row)
+            sure = set_apart or named_total or _SURELY_SUMMARY.fullmatch(label)
+            return Role.SUMMARY if sure else Role.DOUBTFUL
+        if under_rule and not self._ruled and self._adds_up(row):
+            return Role.SUMMARY
+        self._ruled |= under_rule
+        return Role.DATA
 
     def fits(self, row: Row, adjacent: bool) -> bool:
         """Whether a line is a row of this table, be it a damaged one."""

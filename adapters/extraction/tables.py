@@ -17,6 +17,10 @@ _CONTEXT_LINES = 60
 _SAMPLE_LINES = 300
 _WIDEST_FIELD = 16
 _MAY_BE_ROW = re.compile(r"\d|\*\*|nan|inf|n/a|#|fail|[,;]\s*(?:[,;]|$)", re.IGNORECASE)
+_TALLY = re.compile(
+    r"\s*[(\[]?\d+ (?:row|record|entrie|item|line|element|node|point|iteration|step|case|mode|warning)s\b",
+    re.IGNORECASE,
+)
 _CARRIAGE_CONTROL = re.compile(r"0 {20,}$|[01] {5,}.*[A-Z]{4}")
 
 
@@ -35,7 +39,8 @@ class Table:
     def __init__(self, finder: "TableFinder", first: Row, above: list[str]) -> None:
         self.first, self.header = first, Header(above, first)
         self._finder, self._lines = finder, finder.lines
-        self._heading = Heading(above, finder.anchor, list(finder.seen))
+        named = len(self.header.names) >= min(2, len(first.cells))
+        self._heading = Heading(above, finder.anchor, list(finder.seen), named)
         self._shape = Shape(first)
         self._rules = {line for line in above if is_filler(line)}
         self._strict = True
@@ -74,6 +79,8 @@ class Table:
             return False
         if row.delimiter == BLANKS and row.line.rstrip() in ("0", "1") and len(self.first.cells) > 1:
             return False  # Fortran's carriage control
+        if _TALLY.match(row.line) and self.first.kinds[1:2] != LABEL:
+            return False
         if self._shape.fits(row, adjacent=not gap):
             return True
         # A damaged row may also be the first of a page.
@@ -98,7 +105,9 @@ class Table:
                 summed_up = role is Role.SUMMARY
                 role = shape.role(row, set_apart=bool(gap) or summed_up, under_rule=under_rule)
                 after_summary = summed_up and role is Role.DATA
-                if (after_summary or not only_filler) and not self._goes_on(gap, row, role, summed_up):
+                new_block = bool(gap and self._finder.anchor) and shape.begins_again(row)
+                in_doubt = after_summary or new_block or not only_filler
+                if in_doubt and not self._goes_on(gap, row, role, summed_up):
                     self._lines.put_back(line)
                     break
                 gap = []
@@ -125,7 +134,7 @@ class Table:
 
     def _goes_on(self, gap: list[Line], row: Row, role: Role, summed_up: bool) -> bool:
         text, shape = [line for _, line in gap], self._shape
-        if all(map(is_filler, text)):  # rows below a summary: it may have been a subtotal
+        if all(map(is_filler, text)):  # below what may be a subtotal, or in a new block of rows
             resumes = shape.rises(row) or self.first.key is None
             verdict = Gap.SAME_TABLE if resumes else Gap.UNCLEAR
             if len(row.cells) != len(self.first.cells):

@@ -72,6 +72,12 @@ SOLVERS = [
 ]
 
 Y = {"column": "y"}
+BETWEEN_TWO = """\
+ MODE NO      EIGENVALUE              FREQUENCY         GENERALIZED MASS
+                             (RAD/TIME)   (CYCLES/TIME)
+
+       1       31773.         178.25         28.369         273.82
+"""
 LAYOUTS = [
     # names
     (
@@ -105,7 +111,36 @@ LAYOUTS = [
     ("Airfoil,naca0012\nReynolds number,50000\n\nAlpha,y\n1,0.1\n2,0.2\n", {**Y, **MAX}, 0.2),
     ("sep=;\nResults;;\n;;\nx;y;\n1;2,5;\n;;\n2;3;\n", {**Y, **SUM}, 5.5),
     ("2\n1 2.5\n2 3.5\n", {"column": 2, **SUM}, 6),
+    (",Force,,Moment,\nNode,X,Y,X,Y\n1,1,2,3,4\n", {"column": "Moment Y"}, 4),
+    (",Force,,Moment,\nNode,X,Y,X,Y\n1,1,2,3,4\n", {"column": "Moment"}, "several columns"),
+    (
+        "       Force       Moment\nid    X    Y     X    Y\n1     5    6     7    8\n",
+        {"column": "Moment X"},
+        7,
+    ),
+    (BETWEEN_TWO, {"column": "FREQUENCY"}, "no table has|cannot tell"),
+    (BETWEEN_TWO, {"column": "(CYCLES/TIME)"}, 28.369),
+    ("time [s] lift force [N] drag force [N]\n0.1 5 1\n", {"column": "lift force"}, 5),
+    ("'time' 'lift force' 'drag'\n0.1 5 1\n", {"column": "lift force"}, 5),
+    ("# Columns: x y\n0.1 5\n", Y, 5),
+    # decoration
+    ("┌───┬─────┐\n│ x │ y   │\n├───┼─────┤\n│ 1 │ 2.5 │\n│ 2 │ 4   │\n└───┴─────┘\n", {**Y, **SUM}, 6.5),
+    ("\x1b[1mx y\x1b[0m\n1 \x1b[32m0.5\x1b[0m", Y, 0.5),
+    ("x y\n1 2 # first\n2 3 ! second of 3\n3 4\n", {"column": 2, **SUM}, 9),
     # labels and summaries
+    ("id     y    z\n 1   1.5  1.0\n 2   2.5  2.0\n     4.0  3.0\n", {**Y, **MAX}, "data or a summary"),
+    ("| part | y |\n|--|--|\n| rib | 3 |\n| spar | 4 |\n| **Total** | 7 |\n", {**Y, **SUM}, 7),
+    *(
+        (f"part,y\nrib,2\nspar,3\n{word},5\n", {**Y, **SUM}, 5)
+        for word in ("Σ", "Totale", "Total mass", "All")
+    ),
+    ("part,y\nrib,2\nspar,3\nTotal pressure,9\n", {**Y, **SUM}, "data or a summary"),
+    ("part    y\nrib   2.0\nspar  3.0\n---------\nwing  5.0\n", {**Y, **SUM}, 5),
+    ("part    y\nrib   2.0\nspar  3.0\n---------\nskin  6.0\n", {**Y, **SUM}, 11),
+    ("part    y\nrib   2.0\n---------\nspar  3.0\n---------\nskin  5.0\n", {**Y, **SUM}, 10),
+    ("part       y\nRib 1    2.5\nRib 2    3.5\nSpar     4.0\n", {**Y, "where": {"part": "Rib 2"}}, 3.5),
+    ("y z\n0.1 5\n0.2 4\n2 rows\n", {**Y, **MAX}, 0.2),
+    ("x y\n1 5\n2 4\n2 iterations, 0.35 seconds\n", {**Y, **LAST}, 4),
     ("part,material,y\nrib,al,2\nupper skin,cfrp,3\nTotal,,5\n", {**Y, **SUM}, 5),
     ("part,y\nrib,2\nspar,3\nTotal,5\n", {**Y, "where": {"part": "total"}}, 5),
     ("part         y\nrib        2.0\nupper skin 3.0\nTotal      5.0\n", {**Y, **SUM}, 5),
@@ -178,6 +213,9 @@ LAYOUTS = [
     ("x z y\n1 ?-8.5\n\nTOTAL 7 7\n", {**Y, **MAX}, "line 2"),
     ("x y z\n1 3.5\n2 2.5 4.5\n", {"column": 2, "reduce": "first"}, "line 3 has 3"),
     # where a table ends
+    ("Forces\n1 10\n2 20\n\nForces\n1 70\n2 80\n", {"after": "Forces", "column": 2, **MAX}, 20),
+    ("A\n1 10\n2 20\n\n1 70\n2 80\n", {"after": "A", "column": 2, **MAX}, "cannot tell whether"),
+    ("A\n1 10\n2 20\n\n3 70\n", {"after": "A", "column": 2, **MAX}, 70),
     ("DISPLACEMENTS\n\nNODE DISPLACEMENT\n1 2\n", {"after": "DISPLACEMENTS", "column": 2}, 2),
     ("Mass summary\npart count\n1 2\n\npart Mass\n1 7\n", {"column": "Mass"}, 7),
     ("Case 1\nx z\n1 2\n\nCase 2\nx y\n1 3\n", {**Y, "after": "Case 1"}, "next title"),

@@ -49,7 +49,11 @@ CASES = [
     (" 1.50000-2.50000\n", {"regex": r"^(.{8})"}, 1.5),
     ("a 1 b 2\n", {"regex": r"a (\d) b (\d)"}, "several groups"),
     ("a 1 b 2\n", {"regex": r"a (\d) b (?P<value>\d)"}, 2),
+    ("\x1b[32mmass = 1.5\x1b[0m\n", MASS, 1.5),
+    ("mass = 1.5\n", {"regex": r"mass = \S+"}, "in brackets"),
     # keys
+    ("CDvis =  0.01     CDind = 0.02\n", {"key": "CDind"}, 0.02),
+    ("cost = 3   total mass = 9\n", {"key": "mass"}, "nothing matches"),
     ('{"stress": {"max": 2e8}}', {"key": "stress.max"}, 2e8),
     ('{\n "stress": {\n  "max": "1.5"\n }\n}\n', {"key": "stress.max"}, 1.5),
     ('{"stress": {"max": 2e8}}', {"key": "stress.maks"}, "did you mean 'max'"),

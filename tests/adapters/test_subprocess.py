@@ -228,3 +228,34 @@ def test_an_unusable_folder_is_an_error_not_a_failure(solver, tmp_path):
 def test_importing_loads_no_large_library():
     code = "import sys, adapters; print({'jinja2', 'psutil', 'numpy', 'egd_asktell'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_outputs_that_fail_alike_share_one_message(solver, tmp_path):
+    outputs = {name: {"file": "polar.txt", "column": name} for name in ("CL", "CD")}
+    outcome = solver("", outputs=outputs).evaluate({}, tmp_path / "0")
+    assert outcome.failure.message == "output 'CL', 'CD': polar.txt was not written"
+
+
+def test_standard_input_is_checked_before_a_run(solver, tmp_path):
+    with pytest.raises(SetupError, match="does not exist"):
+        solver("", stdin="commands").check(["x"])
+    (tmp_path / "commands").write_text("ALFA {{ x }}\n")
+    with pytest.raises(SetupError, match="under templates"):
+        solver("", stdin="commands").check(["x"])
+    assert solver("", stdin="commands", templates=["commands"]).check(["x"]) == []
+
+
+def test_standard_input_is_part_of_the_simulator(solver, tmp_path, closing):
+    (tmp_path / "commands").write_text("1")
+    first = solver("answer(y=input())", stdin="commands")
+    fingerprint, embedded = first.fingerprint, first.to_dict(embed=True)
+    (tmp_path / "commands").write_text("2")
+    assert solver("answer(y=input())", stdin="commands").fingerprint != fingerprint
+    assert closing(from_dict(embedded)).evaluate({}, tmp_path / "0").outputs == {"y": 1}
+
+
+def test_what_would_silently_do_nothing_gets_a_warning(solver, tmp_path, closing):
+    (tmp_path / "deck").write_text("width {x} $x\n")
+    assert solver("", templates=["deck"]).check(["x"]) == ["no template holds a placeholder, such as {{ x }}"]
+    (warning,) = closing(SubprocessSimulator([sys.executable, "<", "deck"])).check(["x"])
+    assert "'<' is a plain argument" in warning
