@@ -1,6 +1,7 @@
 """egd init and egd schema: what an editor needs to begin."""
 
 import json
+import shlex
 import shutil
 import sys
 from pathlib import Path
@@ -35,17 +36,16 @@ def init(
     python = next((name for name in ("python3", "python") if shutil.which(name)), sys.executable)
     text = Template((STARTER / "study.yaml").read_text(encoding="utf-8")).substitute(
         schema=SCHEMA_FILE.as_uri(),
-        name=study.name,
+        name=shlex.quote(study.name),
         python=json.dumps(python),
         solver=json.dumps(solver.name),
         max_evals=max_evals,
         strategy="surrogate" if max_evals <= SURROGATE_UP_TO else "adaptive",
-        pop_size=min(max(30, max_evals // 100), 100),
     )
     study.parent.mkdir(parents=True, exist_ok=True)
     study.write_text(text, encoding="utf-8")
     shutil.copyfile(STARTER / "solver.py", solver)
-    say(f"Wrote {study} and {solver}. Next: egd check {study}")
+    say(f"Wrote {study} and {solver}. Next: egd check {shlex.quote(str(study))}")
 
 
 def schema() -> None:

@@ -1,5 +1,6 @@
 """egd run"""
 
+import shlex
 from typing import Annotated
 
 import typer
@@ -47,10 +48,10 @@ def run(
     except KeyboardInterrupt:
         say("Interrupted. Finished results are kept; run it again to resume.")
         raise
-    place = f"{study} --out {out}" if out else study
+    place = shlex.join(map(str, [study, "--out", out] if out else [study]))
     if summary.state == "failing":
         say(f"egd: {summary.reason}")
-        say(f"Find the cause with 'egd check {place}', mend it, then use 'egd run {place} --retry-failed'.")
+        say(f"Find the cause with `egd check {place}`, mend it, then use `egd run {place} --retry-failed`.")
         say("If so many failures are to be expected, raise max_failures under run.")
         raise typer.Exit(FAILED)
     if not summary.done:
@@ -58,6 +59,6 @@ def run(
         raise typer.Exit(FAILED if summary.state == "cancelled" else STOPPED)
     say(f"Done: {summary.reason}. The results are in {loaded.folder}.")
     if summary.progress.feasible:
-        say(f"'egd export {place}' lists the front, and 'egd report {place}' draws it.")
+        say(f"`egd export {place}` lists the front, and `egd report {place}` draws it.")
     else:
-        say(f"No design is feasible yet; 'egd status {place}' shows which constraints block.")
+        say(f"No design is feasible yet; `egd status {place}` shows which constraints block.")

@@ -71,7 +71,7 @@ def ask(
     if repeated := len(unanswered.intersection(trial.id for trial in trials)):
         say(f"{repeated} of these were asked before and have no answer yet; --new leaves them out.")
     if len(trials) < (count or 1):
-        say(f"Only {len(trials)} designs: {nothing_left}.")
+        say(f"{f'Only {len(trials)}' if trials else 'No'} designs: {nothing_left}.")
     if trials:
         say(f"Add the columns {', '.join(formulation.required_outputs)}, and give the file to egd tell.")
 

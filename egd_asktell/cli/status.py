@@ -2,15 +2,17 @@
 
 import json
 from collections import Counter
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from egd_asktell.study import Results, Study, results_folder
+from egd_asktell.study import Results, Study, StudyError, results_folder
+from egd_asktell.study.changes import differences
 from egd_asktell.study.results import has_results
 
 from .options import OutOption, StudyArgument
-from .terminal import printable, short
+from .terminal import printable, say, short
 
 
 def status(
@@ -27,6 +29,21 @@ def status(
         results = Results(loaded.formulation.optimizer(**loaded.optimizer_options()), folder)
     facts = _facts(results)
     print(json.dumps(facts, indent=2) if as_json else printable("\n".join(_lines(facts))))
+    if study.is_file() and has_results(folder):
+        _warn_of_edits(study, results)
+
+
+def _warn_of_edits(study: Path, results: Results) -> None:
+    """The status is that of the results folder, which knows nothing of later edits to the file."""
+    try:
+        loaded = Study.load(study)
+    except StudyError as error:
+        say(f"warning: {error}")
+        return
+    if changed := differences(results.formulation, loaded.formulation):
+        say(f"warning: {study} has changed since these results: {'; '.join(changed)}")
+    elif (budget := loaded.spec.optimizer.max_evals) > results.optimizer.max_evals:
+        say(f"{study} has a budget of {budget}, which the next egd run or egd ask takes up.")
 
 
 def _facts(results: Results) -> dict[str, Any]:

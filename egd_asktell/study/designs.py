@@ -1,6 +1,7 @@
 """Designs that a person typed, or that a spreadsheet rounded."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -71,10 +72,15 @@ def span(variable: Variable) -> float:
 def _label(name: str, labels: list[str], text: str) -> str:
     if text in labels:
         return text
-    alike = [label for label in labels if label.casefold() == text.casefold()]
+    alike = [label for label in labels if _loosely(label) == _loosely(text)]
     if len(alike) != 1:
         raise OutsideError(f"{name} cannot be '{text}'{suggest(text, labels)}")
     return alike[0]
+
+
+def _loosely(label: str) -> str | float:
+    """A spreadsheet turns the label 0012 into 12."""
+    return float(label) if re.fullmatch(r"[0-9]{1,15}(\.[0-9]*)?", label) else label.casefold()
 
 
 def _nearest(variable: Variable, number: float) -> Any:

@@ -33,6 +33,7 @@ _SYNTAX_HINTS = {
     "mapping values": "check the indentation, and put text that holds ': ' in quotes",
     "expected ',' or": "close the bracket, and put text that holds { } [ ] or a comma in quotes",
     "expected <block end>": "check the indentation, and put text that starts with a bracket in quotes",
+    "block scalar": "put text that starts with | or > in quotes; a magnitude is abs(x)",
     "cannot start any token": "put the text in quotes",
 }
 

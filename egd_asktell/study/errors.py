@@ -1,7 +1,8 @@
 """What a study raises for a user's mistake."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
+
+from egd_asktell.checks import suggestion
 
 MAX_NAMES_LISTED = 20
 
@@ -23,10 +24,8 @@ class DefinitionError(StudyError):
 
 def suggest(name: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown name: the nearest known one, or else a list of them."""
-    by_lower = {str(k).lower(): str(k) for k in known}
-    close = get_close_matches(name.lower(), by_lower, n=1, cutoff=0.65)
-    if close:
-        return f"; did you mean '{by_lower[close[0]]}'?"
-    names = list(by_lower.values())
+    names = list(dict.fromkeys(map(str, known)))
+    if nearest := suggestion(name, names):
+        return nearest
     more = ", ..." if len(names) > MAX_NAMES_LISTED else ""
     return f"; known are: {', '.join(names[:MAX_NAMES_LISTED])}{more}" if names else ""

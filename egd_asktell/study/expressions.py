@@ -42,13 +42,13 @@ _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": ope
 _COMPARISONS = ("<=", "<", ">=", ">", "==")
 _SPELLINGS = {
     **{"**": "^", "=": "==", "+/-": "+-", "±": "+-"},
-    **{"≤": "<=", "≥": ">=", "−": "-", "×": "*", "·": "*"},
+    **{"=<": "<=", "=>": ">=", "≤": "<=", "≥": ">=", "−": "-", "×": "*", "·": "*"},
 }
 _TOKEN = re.compile(
     r"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
       | (?P<name>[^\W\d]\w*)
       | `(?P<quoted>[^`]+)`
-      | (?P<symbol>\+/-|\+-|\*\*|<=|>=|==|[-+*/^()\[\],<>=±≤≥−×·])
+      | (?P<symbol>\+/-|\+-|\*\*|<=|>=|==|=<|=>|[-+*/^()\[\],<>=±≤≥−×·])
       | (?P<stray>\S)""",
     re.VERBOSE,
 )
@@ -212,7 +212,9 @@ class _Parser:
         if self.take(symbol) is not None:
             return
         hint = ""
-        if token.kind == "name":
+        if token.text in ("and", "&"):
+            hint = " (write each condition as a constraint of its own)"
+        elif token.kind == "name":
             hint = " (write products with *, leave units out, and put `backquotes` round a name with spaces)"
         elif token.text == ",":
             hint = " (write decimals with a point, and thousands with no separator)"

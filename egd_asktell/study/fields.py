@@ -25,6 +25,7 @@ from .errors import DefinitionError, suggest
 _UNIT_SECONDS = {"": 1, "s": 1, "sec": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
 _AMOUNT = re.compile(r"\s*([0-9]+\.?[0-9]*(?:e[-+]?[0-9]+)?|\.[0-9]+)\s*(sec|min|[smhd]|)\s*", re.IGNORECASE)
 _CLOCK = re.compile(r"(?:([0-9]+)-)?([0-9]+):([0-5][0-9]):([0-5][0-9])")
+_LEADING_ZERO = re.compile(r"0[0-9]+$")
 
 
 class Section(BaseModel):
@@ -79,6 +80,15 @@ def _plain_scalar(value: Any) -> Any:
     return value
 
 
+def _codes_as_written(values: Any) -> Any:
+    """Among labels a number is one too, and so is a code such as 0012: both keep their spelling."""
+    if not isinstance(values, list):
+        return values
+    spellings = [_as_written(value) for value in values]
+    numbers = all(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
+    return values if numbers and not any(map(_LEADING_ZERO.match, spellings)) else spellings
+
+
 def either(other: Any, *, when: type, usual: Any) -> PlainValidator:
     """A union that is told apart by the value's type, so that an error speaks of one form only."""
     usual_form, other_form = TypeAdapter(usual), TypeAdapter(other)
@@ -116,6 +126,7 @@ _SCALAR_SCHEMA = _schema("string", "number", "boolean")
 
 Text = Annotated[str, BeforeValidator(_as_written), _SCALAR_SCHEMA]
 Scalar = Annotated[Any, BeforeValidator(_plain_scalar), _SCALAR_SCHEMA]
+Options = Annotated[list[Scalar], BeforeValidator(_codes_as_written)]
 Number = Annotated[float, BeforeValidator(_not_boolean)]
 Count = Annotated[int, Field(ge=1), BeforeValidator(_not_boolean)]
 Natural = Annotated[int, Field(ge=0), BeforeValidator(_not_boolean)]

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from adapters import Cancelled, Failure, FunctionSimulator, Simulator
+from adapters.folders import KEEP_POLICIES
 from egd_asktell import Optimizer
 
 from .backends import Backend, Finished, open_backend
@@ -24,7 +25,6 @@ from .recorder import Recorder
 from .stopping import StopRequests
 
 POLL_S = 0.2
-KEEP_POLICIES = ("all", "front", "failed", "none")
 MAX_FAILURES_AT_START = 10
 MAX_FAILURES = 50
 MIN_WINDOW = 8

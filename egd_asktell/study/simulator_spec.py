@@ -34,9 +34,10 @@ class OutputSpec(Section):
     regex: Text | None = Field(None, description="Its group is the number")
     key: Text | None = Field(None, description="A path into JSON, such as stress.max")
     column: Scalar | None = Field(None, description="A header name, or a position from 1")
-    after: Text | None = Field(None, description="Start at the first line that holds this text")
+    after: Texts | None = Field(None, description="Start at the first line with this text; a list in turn")
     before: Text | None = Field(None, description="End at the first line that holds this text")
     where: dict[str, Scalar] | None = Field(None, description="Only rows with these values in these columns")
+    table: Scalar | None = Field(None, description="Which table: first, last, all or a number from 1")
     tail: Count | None = Field(None, description="Only the last so many values")
     reduce: Annotated[Literal["first", "last", "min", "max", "absmax", "mean", "sum"] | None, AnyCase] = None
     decimal: Literal[".", ","] | None = None
@@ -107,9 +108,6 @@ class SimulatorSpec(Section):
         kind = next(kind for key, (kind, _) in _KINDS.items() if key in keywords)
         if kind == "dakota":
             keywords.setdefault("variables", list(formulation.variables))
-        for output in keywords.get("outputs", {}).values():
-            if "where" in output:  # keys are always text, but a position is a number
-                output["where"] = {int(k) if k.isdecimal() else k: v for k, v in output["where"].items()}
         declared = self.outputs or self.responses
         expect = [name for name in formulation.required_outputs if not declared or name in declared]
         return from_dict({"kind": kind, "base": str(base), "expect": expect, **keywords})

@@ -12,12 +12,25 @@ from egd_asktell.variables import Choice, Integer, Real, Variable
 from .backends.dask_settings import DaskSettings
 from .backends.slurm_settings import SlurmSettings
 from .errors import DefinitionError
-from .expressions import label_text
-from .fields import AnyCase, Count, Natural, Number, Scalar, Seconds, Section, Text, Texts, either, shorthand
+from .fields import (
+    AnyCase,
+    Count,
+    Natural,
+    Number,
+    Options,
+    Scalar,
+    Seconds,
+    Section,
+    Text,
+    Texts,
+    either,
+    shorthand,
+)
 from .formulation import DEFAULT_TOLERANCE, SENSES
 from .simulator_spec import SimulatorSpec
 
 SCHEMA_FILE = Path(__file__).with_name("study.schema.json")
+MAX_STEPS = 100_000
 
 
 def _optional(section: type[Section], description: str) -> Any:
@@ -47,7 +60,7 @@ class VariableSpec(Section):
     bounds: Bounds | None = Field(None, description="[low, high], both included")
     log: bool = Field(False, description="Search on a logarithmic scale")
     step: Number | None = Field(None, description="Only low, low + step, low + 2 step...")
-    values: list[Scalar] | None = Field(None, description="The numbers or the labels to choose from")
+    values: Options | None = Field(None, description="The numbers or the labels to choose from")
 
     def build(self) -> Variable:
         kind = self.type or ("real" if self.values is None else "choice")
@@ -57,8 +70,7 @@ class VariableSpec(Section):
         for key in sorted(self.model_fields_set - {"type", *allowed}):
             raise DefinitionError((key,), f"a variable of type {kind} takes only {', '.join(allowed)}")
         if self.values is not None:
-            numbers = all(isinstance(v, int | float) and not isinstance(v, bool) for v in self.values)
-            return Choice(self.values if numbers else [label_text(value) for value in self.values])
+            return Choice(self.values)
         if self.bounds is None:
             raise ValueError("give bounds: [low, high], or values: [a, b, c]")
         low, high = self.bounds
@@ -69,6 +81,8 @@ class VariableSpec(Section):
             raise ValueError("an integer variable needs whole bounds and a whole, positive step")
         if step == 1:
             return Integer(int(low), int(high))
+        if (high - low) / step > MAX_STEPS:
+            raise ValueError(f"an integer variable with a step may have {MAX_STEPS:,} values")
         return Choice(list(range(int(low), int(high) + 1, int(step))))
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import os
+import shlex
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -51,6 +52,8 @@ class Study:
     @classmethod
     def load(cls, path: str | os.PathLike[str], out: str | os.PathLike[str] | None = None) -> Study:
         """Reads and checks the file; a mistake raises StudyError with its line. Nothing is written."""
+        if Path(path).is_dir():
+            raise StudyError(f"{path} is a folder; give the study file, such as beam.yaml")
         return cls(Document(Path(path)), results_folder(path, out))
 
     def simulator(self, *, check_programs: bool = True) -> Simulator:
@@ -86,7 +89,10 @@ class Study:
                 raise
             earlier = Optimizer.load(self.folder)
         stored = Formulation.of(earlier)
-        if changed := differences(stored, self.formulation):
+        changed = differences(stored, self.formulation)
+        if self.spec.optimizer.seed not in (None, earlier.seed):
+            changed.append(f"the seed was {earlier.seed} and is now {self.spec.optimizer.seed}")
+        if changed:
             raise StudyError(self._refusal(changed, earlier))
         return self._open(stored, options)  # the same problem, in the order and spelling that it began with
 
@@ -142,12 +148,13 @@ class Study:
         if not (earlier.history().status == "ok").any():
             return "\n".join([*lines, f"It holds no result yet. To start afresh, delete {self.folder}."])
         new = self.folder.with_name(f"{self.folder.stem}-2{self.folder.suffix}")
+        file, old, out = (shlex.quote(str(path)) for path in (self.path, self.folder, new))
         advice = [
             "Undo that, or start a new results folder with --out. If the solver would still give the same",
             "outputs for the old designs, carry them over:",
-            f"  egd export {self.folder} --all > old.csv",
-            f"  egd tell {self.path} old.csv --import --out {new}",
-            f"  egd run {self.path} --out {new}",
+            f"  egd export {old} --all > old.csv",
+            f"  egd tell {file} old.csv --import --out {out}",
+            f"  egd run {file} --out {out}",
         ]
         return "\n".join(lines + advice)
 

@@ -4,11 +4,11 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from .document import Document, Place
 from .errors import DefinitionError, StudyError, suggest
-from .spec import StudySpec
+from .spec import OptimizerSpec, RunSpec, SimulatorSpec, StudySpec
 
 MAX_MISTAKES_SHOWN = 10
 
@@ -23,6 +23,15 @@ _EXPECTED = {
     "bool": "true or false",
 }
 _HINTS = {"max_evals": ", the budget of solver runs", "optimizer": ", such as optimizer: {max_evals: 100}"}
+_EXAMPLES = {
+    "objectives": "; write them as {mass: minimize, f1: maximize}",
+    "constraints": "; write each on a line of its own, as '- stress <= 232'",
+}
+_SECTIONS: dict[str, type[BaseModel]] = {
+    "simulator": SimulatorSpec,
+    "optimizer": OptimizerSpec,
+    "run": RunSpec,
+}
 
 
 def validate(document: Document) -> StudySpec:
@@ -31,8 +40,18 @@ def validate(document: Document) -> StudySpec:
     try:
         return StudySpec.model_validate(document.data, context={"base": document.path.resolve().parent})
     except ValidationError as error:
-        mistakes = [document.error(*explain(details)) for details in error.errors()[:MAX_MISTAKES_SHOWN]]
+        mistakes = [
+            document.error(place, problem + _advice(place, problem))
+            for place, problem in map(explain, error.errors()[:MAX_MISTAKES_SHOWN])
+        ]
         raise StudyError("\n".join(map(str, mistakes))) from None
+
+
+def _advice(place: Place, problem: str) -> str:
+    if not problem.startswith("unknown key"):
+        return _EXAMPLES.get(str(place[0]), "") if place and problem.startswith("expected") else ""
+    homes = [name for name, section in _SECTIONS.items() if place[-1] in section.model_fields]
+    return f" ({place[-1]} belongs under {homes[0]})" if homes else ""
 
 
 def explain(details: Mapping[str, Any]) -> tuple[Place, str]:

@@ -1,5 +1,6 @@
 import json
 import os
+import shlex
 import signal
 import subprocess
 import sys
@@ -238,3 +239,37 @@ def test_the_wall_time_ends_work_that_is_still_running(egd):
     write_study(before="sleep 600")
     assert egd("run", "beam.yaml", "--wall-time", "0.5s").code == 75
     assert "is no duration" in egd("run", "beam.yaml", "--wall-time", "soon").err
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "remark"),
+    [
+        ("max_evals: 12", "max_evals: 20", "budget of 20"),
+        ("232", "200", "has changed"),
+        ("232", "", "line 7"),
+    ],
+)
+def test_status_tells_of_edits_since_the_results(egd, old, new, remark):
+    write_study(PROBLEM)
+    egd("ask", "beam.yaml")
+    assert egd("status", "beam.yaml").err == ""
+    write_study(PROBLEM.replace(old, new))
+    ran = egd("status", "beam.yaml", "--json")
+    assert json.loads(ran.out)["max_evals"] == 12 and remark in ran.err
+
+
+def test_the_commands_that_a_refusal_suggests_can_be_pasted(egd):
+    file = Path("my föil.yaml")
+    file.write_text(STUDY, encoding="utf-8")
+    write_study()
+    egd("run", file, "--max-evals", 2)
+    file.write_text(STUDY.replace("seed: 1", "seed: 2").replace("max_evals: 12", "max_evals: 1"), "utf-8")
+    refusal = egd("run", file).err
+    assert "the seed was 1 and is now 2" in refusal
+    for line in refusal.splitlines()[-3:]:
+        command, _, target = line.partition(" > ")
+        ran = egd(*shlex.split(command)[1:])
+        assert ran.code == 0, ran.err
+        if target:
+            Path(target).write_text(ran.out)
+    assert len(Results.open("my föil-2.egd").evaluations) == 3

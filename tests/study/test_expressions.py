@@ -42,7 +42,7 @@ def test_values(text, value):
         ("a <= 232 MPa", "leave units out"),
         ("a <= 2,5", "decimals with a point"),
         ("a <= (1", r"missing '\)'"),
-        ("a => 1", "unexpected '>'"),
+        ("a >> 1", "unexpected '>'"),
         ("a != 1", "unexpected '!'"),
         ("a <= 1 +- 2", "tolerance goes after =="),
         ("a + 1", "compares nothing"),

@@ -6,9 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from adapters.extraction.query import KEYS
 from egd_asktell import Choice, Real
 from egd_asktell.study import Study, StudyError
 from egd_asktell.study.document import Document
+from egd_asktell.study.simulator_spec import OutputSpec
 from egd_asktell.study.spec import SCHEMA_FILE
 from tests.study.samples import PROBLEM, SIMULATOR, write_study
 
@@ -26,6 +28,12 @@ EXAMPLES = sorted((Path(__file__).parents[2] / "examples").glob("*/*.yaml"))
         ("maximize", "maximzie", 5, "did you mean 'maximize'"),
         ("f1: max", "pi: max", 5, "depends on no variable and no output"),
         ("stress <=", "stres <=", 7, "did you mean 'stress'"),
+        ("stress <= 232", "stress <= 232 and f1 > 2", 7, "a constraint of its own"),
+        ("stress <= 232", "|stress| <= 232", 7, "abs(x)"),
+        ("stress <= 232", "stress: 232", 7, "as '- stress <= 232'"),
+        ("{mass: minimize, f1: maximize}", "[mass, f1]", 5, "{mass: minimize"),
+        ("seed: 1", "workers: 2", 9, "workers belongs under run"),
+        ("[2, 8]", "[2, 1e12], step: 2", 3, "100,000 values"),
         ("12 * ribs", "12 ribs", 8, "write products with *"),
         ("  ribs:", "  width:", 3, "duplicate key 'width', first given on line 2"),
         ("[10, 50]", "[50, 10]", 2, "swapped"),
@@ -93,7 +101,7 @@ def test_what_is_no_study_is_refused(egd, content):
 def test_yaml_means_what_an_engineer_means(tmp_path):
     (tmp_path / "s.yaml").write_text(
         "variables:\n  t: &thin {bounds: [1e-3, 1E0], log: true}\n  u: {<<: *thin, log: false}\n"
-        "\u00a0 on:\u00a0{values: [yes, no]}\n  n: {values: [010, 2_000]}\n"
+        "\u00a0 on:\u00a0{values: [yes, no]}\n  n: {bounds: [010, 2_000]}\n"
         "objectives: {m: min}\nconstraints:\noptimizer: {max_evals: 1e3}\n"
         "simulator: {command: [echo, 1.10, 007, true], timeout: 1:30:00}\n",
         encoding="utf-8",
@@ -103,7 +111,7 @@ def test_yaml_means_what_an_engineer_means(tmp_path):
         "t": Real(0.001, 1, log=True),
         "u": Real(0.001, 1),
         "on": Choice(["yes", "no"]),
-        "n": Choice([10, 2000]),
+        "n": Real(10, 2000),
     }
     assert study.spec.simulator.command == ["echo", "1.10", "007", "true"]
     assert (study.spec.optimizer.max_evals, study.spec.simulator.timeout) == (1000, 5400)
@@ -158,3 +166,19 @@ def test_the_schema_takes_good_files_and_finds_mistakes(egd):
     for right, wrong in [("maximize", "most"), ("[10, 50]", "[10]"), ("key: f1", "kee: f1"), ("12,", "0,")]:
         write_study(WHOLE.replace(right, wrong))
         assert not validator.is_valid(Document(Path("beam.yaml")).data)
+
+
+def test_an_output_takes_every_key_of_extract(egd):
+    assert set(OutputSpec.model_fields) == {"file", *KEYS}
+    output = "{file: stdout, after: [STEP, forces], table: last, column: 2, where: {1: 7}}"
+    log = r"printf 'STEP\nforces\n7 1\n8 1\n\nforces\n7 2.5\n'"
+    write_study(WHOLE.replace("{file: results.json, key: stress}", output), before=log)
+    assert "stress = 2.5" in egd("check", "beam.yaml").out
+
+
+@pytest.mark.parametrize("labels", [["0012", "2412"], ["1.10", "1.50", "none"]])
+def test_codes_keep_their_spelling_also_through_a_spreadsheet(egd, labels):
+    write_study(PROBLEM.replace("al6061, ti64", ", ".join(labels)))
+    Path("old.csv").write_text(f"width,ribs,alloy,mass,f1,stress\n20,4,{float(labels[0]):g},1,2,3\n")
+    assert egd("tell", "beam.yaml", "old.csv").code == 0
+    assert [row["alloy"] for row in egd("export", "beam.yaml").rows] == labels[:1]

@@ -30,7 +30,6 @@ simulator:
 optimizer:
   max_evals: $max_evals
   strategy: $strategy                   # surrogate for up to about 500 evaluations, else adaptive
-  pop_size: $pop_size
   seed: 1
 
 run:
