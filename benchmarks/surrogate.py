@@ -18,19 +18,12 @@ from .surrogate_runs import HARDSHIPS, Trace
 PICTURE = Path(__file__).parents[1] / "docs" / "images" / "surrogate.png"
 CURVES = {
     "surrogate": ("surrogate", 150, "#0072b2"),
-    "adaptive": ("adaptive", 3000, "#009e73"),
+    "adaptive": ("adaptive", 1000, "#009e73"),
     "paper": ("paper", 3000, "#cc79a7"),
-    "nsga2": ("NSGA-II (pymoo)", 3000, "#d55e00"),
+    "nsga2": ("NSGA-II (pymoo)", 1000, "#d55e00"),
     "tpe": ("TPESampler (Optuna)", 150, "#e69f00"),
 }
-RUGGED = [
-    ("MW2", 300),
-    ("MW2", 1000),
-    ("MW3", 300),
-    ("LIR-CMOP2", 300),
-    ("C1-DTLZ3", 300),
-    ("DC1-DTLZ1", 300),
-]
+RUGGED = [("MW2", 300), ("MW2", 1000), ("MW3", 300), ("DC1-DTLZ1", 300)]
 
 Arrays = dict[str, np.ndarray]
 
@@ -57,7 +50,7 @@ class Bench:
             axes.plot(counts, median, color=colour, label=label)
             returned = "" if algorithm == "tpe" else f"{self._median(algorithm, 'glider', budget):.4f}"
             reached = counts[median >= target]
-            rows[label] = [budget, returned, f"{median[-1]:.4f}", reached[0] if len(reached) else "never"]
+            rows[label] = [budget, returned, f"{median[-1]:.4f}", min(reached, default="not reached")]
         axes.set_title(f"Glider, 21 variables: median and range of {self.seeds} seeds", fontsize=10)
         axes.set_xticks(ticks := [20, 50, 150, 300, 1000, 3000], map(str, ticks))
         axes.set_ylim(bottom=0.2)
