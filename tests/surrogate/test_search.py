@@ -40,7 +40,7 @@ def test_it_finds_a_feasible_region_that_chance_would_not(floor):
     def needle(X):  # 3 in 10 million designs are feasible
         return X[:, :2], np.maximum(((X - 0.65) ** 2).sum(axis=1) - 0.004, floor)
 
-    assert finish(optimizer([(0, 1)] * 6), needle).result().feasible
+    assert finish(optimizer([(0, 1)] * 6, max_evals=90), needle).result().feasible
 
 
 def test_it_learns_where_runs_fail():

@@ -36,6 +36,8 @@ def choose(
     reach = _Reach(np.vstack([front, found.F[shortfall == 0]]), rng)
     held = reach(np.vstack([front, pending.F[pending.log_chance > LOG_LONG_SHOT]])).max(axis=0, initial=0)
     offered = reach(found.F)
+    if not len(front):  # good objectives would only lure the search away from a first feasible design
+        offered, held = np.ones_like(offered), np.zeros_like(held)
     # The greatest gains all lie in the front's widest gap, so each ray's best is considered too.
     rows = np.union1d(
         np.argsort(-_log_gain(offered, held) - log_chance, kind="stable")[:SHORTLIST],
@@ -50,7 +52,8 @@ def choose(
         crowding = np.log(apart[rows] / to_tried[rows])
         best = rows[(_log_gain(offered[rows], held, apart[rows]) + log_chance[rows] + crowding).argmax()]
         yield U[best]
-        held = np.maximum(held, offered[best])
+        if len(front):
+            held = np.maximum(held, offered[best])
         apart = np.minimum(apart, cdist(X, X[best, None])[:, 0])
 
 

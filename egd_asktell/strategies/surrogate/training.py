@@ -45,10 +45,11 @@ def outputs(ledger: Ledger, finished: Ints, limit: int = MOST_FITTED) -> list[Ou
         sound = sound[~doubtful]
     ids, tried = _sample(ledger, sound, limit), _sample(ledger, finished, limit)
     X = features(ledger.space, ledger.unit(ids))
+    failed = np.where(np.isin(tried, sound), 0.0, 1.0)
     return [
         *(Output(Role.OBJECTIVE, X, values) for values in ledger.F[ids].T),
         *(Output(Role.INEQUALITY, X, values) for values in ledger.G[ids].T),
-        Output(Role.FAILURE, features(ledger.space, ledger.unit(tried)), 1.0 - np.isin(tried, sound)),
+        Output(Role.FAILURE, features(ledger.space, ledger.unit(tried)), failed),
         *(Output(Role.EQUALITY, X, values) for values in ledger.H[ids].T),
     ]
 
