@@ -22,7 +22,7 @@ from .runs import Run
 from .scoring import score
 
 # One problem for each kind of difficulty, on a third or so of the paper's budgets.
-HARD = {"MW2": 30_000, "MW11": 30_000, "LIR-CMOP4": 100_000, "LIR-CMOP9": 40_000, "DC3-DTLZ3": 60_000}
+HARD = {"MW2": 30_000, "MW11": 30_000, "LIR-CMOP3": 100_000, "LIR-CMOP9": 40_000, "DC3-DTLZ3": 60_000}
 EQUALITY_BUDGET = 5000
 
 
@@ -52,6 +52,7 @@ CHANGES: dict[str, dict[str, Any]] = {
     "Parents by room": {"strategies.adaptive.portfolio.CHANCE_LIMITS": (1, 1)},
     "Scouts": {"selection.relaxed.select_scouts": lambda *_: np.arange(0)},
     "Shrinking tolerance": {"strategies.adaptive.strategy.TIGHTENING": 0},
+    "Turning at a standstill": {"selection.relaxed.overtaken": lambda *_, by: True},
     "Scaling": {
         "selection.scaling.scale_objectives": lambda F, among=None: F - F.min(axis=0, initial=np.inf),
         "selection.scaling.typical_violation": lambda V: np.ones(V.shape[1]),

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Mask
 from . import scaling, spea2, subregions
+from .survival import STAGNATION_THRESHOLD
 
 # Fewer subregions than scouts, so that each has neighbours to breed with.
 SUBREGIONS_PER_SCOUT = 0.6
@@ -21,6 +22,12 @@ def beaten(F: Floats, by: Floats) -> Mask:
     for theirs, ours in zip(by.T, F.T, strict=True):
         no_worse &= theirs[:, None] <= ours
     return np.asarray(no_worse.any(axis=0))
+
+
+def overtaken(F: Floats, by: Floats) -> bool:
+    """The opposite of the paper's flag: more than a few rows of F are beaten by a clear margin."""
+    before, now = (scaling.scale_objectives(rows, among=F) for rows in (F, by))
+    return bool(beaten(before - STAGNATION_THRESHOLD, by=now).mean() > 0.05)
 
 
 def select_scouts(F: Floats, violation: Floats, n: int, tolerance: float, parents: Floats) -> Ints:

@@ -60,6 +60,12 @@ def test_scouts_by_hand():
     assert sorted(relaxed.select_others(F, violation, 3, np.array([4]))) == [0, 1, 3]
 
 
+def test_a_standstill_is_told_from_progress():
+    F = np.column_stack([np.linspace(0, 1, 30), np.linspace(1, 0, 30)])
+    assert relaxed.overtaken(F, by=F - 0.05)
+    assert not relaxed.overtaken(F, by=F - 0.001)
+
+
 @given(st.integers(0, 1000))
 def test_a_repair_is_exact_for_linear_constraints(seed):
     rng = np.random.default_rng(seed)

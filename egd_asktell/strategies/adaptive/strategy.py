@@ -1,7 +1,7 @@
 """EGDCMO free of units, on a schedule that follows the budget, with a portfolio of operators."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,9 +12,11 @@ from ..generations import Generation, Generational
 from ..protocol import Settings
 from . import portfolio, repair
 
-# The time before the final phase runs from 0 to 1. The scouts ignore the constraints until the turn.
-# Their tolerance then falls to 0 as a power of the time that is left.
-TURN = 0.75
+# The time before the final phase runs from 0 to 1. The scouts ignore the constraints until they have
+# stood still for one period, or until the latest turn. Their tolerance then falls to 0 as a power of the
+# time that is left.
+CHECK_PERIOD = 0.19
+LATEST_TURN = 0.75
 TIGHTENING = 6
 
 REPAIR = 5
@@ -34,6 +36,10 @@ class AdaptiveGeneration(Generation):
     units: Floats = field(default_factory=lambda: np.empty(0))
     #: The scouts' greatest violation while they were free, from which the tolerance falls.
     widest: float = 0.0
+    #: The time of the last check for standstill, and the scouts of that time.
+    checked: float = 0.0
+    checked_scouts: Ints = field(default_factory=NO_IDS.copy)
+    #: Whether the scouts are still free. If not, `checked` is when they turned back.
     exploring: bool = True
 
 
@@ -54,17 +60,23 @@ class Adaptive(Generational[AdaptiveGeneration]):
         violation = scaling.worst_violation(V, units)
 
         time = progress / max(settings.beta, 1e-9)
-        exploring, scouts = time < TURN, NO_IDS
+        generation, scouts = self._keep_schedule(generation, time), NO_IDS
         if time < 1:
-            free = exploring or not widest
-            tolerance = math.inf if free else widest * ((1 - time) / (1 - TURN)) ** TIGHTENING
+            free = generation.exploring or not widest
+            tolerance = math.inf if free else widest * ((1 - time) / (1 - generation.checked)) ** TIGHTENING
             quota = int(settings.alpha * settings.pop_size)
             scouts = relaxed.select_scouts(F, violation, quota, tolerance, ledger.F[generation.population])
             if free and len(scouts):
                 widest = float(violation[scouts].max())
         others = relaxed.select_others(F, violation, settings.pop_size - len(scouts), scouts)
-        population = pool[np.concatenate([scouts, others])]
-        return AdaptiveGeneration(generation.number + 1, population, len(scouts), units, widest, exploring)
+        return replace(
+            generation,
+            number=generation.number + 1,
+            population=pool[np.concatenate([scouts, others])],
+            n_scouts=len(scouts),
+            units=units,
+            widest=widest,
+        )
 
     def breed(self, generation: AdaptiveGeneration, n: int, rng: np.random.Generator) -> tuple[Floats, Ints]:
         ledger, parents = self.ledger, generation.population
@@ -82,6 +94,17 @@ class Adaptive(Generational[AdaptiveGeneration]):
 
     def finalists(self) -> None:
         return None
+
+    def _keep_schedule(self, generation: AdaptiveGeneration, time: float) -> AdaptiveGeneration:
+        if time < generation.checked:  # the budget was raised
+            generation = replace(generation, checked=time, checked_scouts=NO_IDS, exploring=True)
+        if generation.exploring and time >= min(generation.checked + CHECK_PERIOD, LATEST_TURN):
+            F, before = self.ledger.F, generation.checked_scouts
+            moving = not len(before) or relaxed.overtaken(F[before], by=F[generation.population])
+            scouts = generation.population[: generation.n_scouts]
+            exploring = moving and time < LATEST_TURN
+            generation = replace(generation, checked=time, checked_scouts=scouts, exploring=exploring)
+        return generation
 
     def _lately(self) -> Ints:
         """Enough recent results to read slopes from."""
