@@ -24,6 +24,8 @@ from .scoring import score
 # One problem for each kind of difficulty, on a third or so of the paper's budgets.
 HARD = {"MW2": 30_000, "MW11": 30_000, "LIR-CMOP3": 100_000, "LIR-CMOP9": 40_000, "DC3-DTLZ3": 60_000}
 EQUALITY_BUDGET = 5000
+# The short runs cannot tell these apart, so they also get long ones.
+LONG = ("Nothing", "Parents by room", "Turning at a standstill")
 
 
 def _without(operator: int) -> dict[str, Any]:
@@ -81,25 +83,26 @@ class Ablated:
 
 
 def _figures(removed: str, args: argparse.Namespace) -> list[str]:
-    def fronts(name: str, suite: Any, max_evals: int) -> list[np.ndarray]:
-        seeds = range(1, args.seeds + 1)
+    def fronts(name: str, suite: Any, max_evals: int, more_seeds: int = 0) -> list[np.ndarray]:
+        seeds = range(1, args.seeds + more_seeds + 1)
         budget = int(max_evals * args.budget_share)
         runs = [Run("adaptive", name, seed, suite.__name__, None, budget, scramble=True) for seed in seeds]
         return [done["F"] for done in run_jobs([Ablated(removed, r) for r in runs], args.workers, args.cache)]
 
-    def distance(name: str, suite: Any, max_evals: int) -> float:
+    def distances(name: str, suite: Any, max_evals: int, more_seeds: int = 0) -> list[float]:
         front = suite.get(name).front()
         span = np.ptp(front, axis=0)
-        return min(1, float(np.median([igd(F / span, front / span) for F in fronts(name, suite, max_evals)])))
+        return [min(1, igd(F / span, front / span)) for F in fronts(name, suite, max_evals, more_seeds)]
 
-    hard = [distance(name, problems, max_evals) for name, max_evals in HARD.items()]
-    equal = score([distance(name, equalities, EQUALITY_BUDGET) for name in equalities.names()])
+    hard = [np.median(distances(name, problems, max_evals)) for name, max_evals in HARD.items()]
+    equal = score([np.median(distances(name, equalities, EQUALITY_BUDGET)) for name in equalities.names()])
+    long = f"{np.mean(distances('LIR-CMOP3', problems, 300_000, 2)):.4f}" if removed in LONG else ""
     volumes = [
         np.median([engineering.normalised_hypervolume(name, F) for F in fronts(name, engineering, 3000)])
         for name in engineering.names()
         if name != "glider"
     ]
-    return [f"{figure:.4f}" for figure in (*hard, equal, np.mean(volumes))]
+    return [*(f"{figure:.4f}" for figure in hard), long, f"{equal:.4f}", f"{np.mean(volumes):.4f}"]
 
 
 def main(argv: Sequence[str] | None = None) -> None:
@@ -115,10 +118,11 @@ def main(argv: Sequence[str] | None = None) -> None:
         f"`python -m benchmarks.ablation`: medians of {args.seeds} scrambled seeds. All columns but the last "
         "are IGD over the front's range, at most 1; lower is better. Equalities is its geometric mean over "
         f"six problems at {int(EQUALITY_BUDGET * args.budget_share)} evaluations. Engineering is the mean "
-        f"hypervolume of the ten small-budget problems; higher is better. Evaluations: {budgets}."
+        f"hypervolume of the ten small-budget problems; higher is better. Evaluations: {budgets}. "
+        f"The long runs have {int(300_000 * args.budget_share):,}; the mean of {args.seeds + 2} seeds."
     )
     rows = {removed: _figures(removed, args) for removed in CHANGES}
-    columns = [*HARD, "Equalities", "Engineering"]
+    columns = [*HARD, "LIR-CMOP3, long", "Equalities", "Engineering"]
     publish(args.out, ["# What each ingredient adds", method, table("Taken out", columns, rows)])
 
 

@@ -6,6 +6,8 @@ import signal
 import socket
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from subprocess import CalledProcessError
 
 import pytest
 
@@ -68,7 +70,8 @@ def test_preemption_and_node_loss_are_not_the_designs_failure(rig, slurm, in_bac
     rig.started(2)
     node = f"NodeName={socket.gethostname().partition('.')[0]}"
     slurm("scontrol", "update", node, "State=DOWN", "Reason=test")
-    slurm("scontrol", "update", node, "State=RESUME")
+    with suppress(CalledProcessError):  # the node may have come back by itself
+        slurm("scontrol", "update", node, "State=RESUME")
     slurm("scontrol", "reconfigure")  # the node reports back now, not at the next ping
     preempted, lost, _ = rig.started(3)
     rig.release()

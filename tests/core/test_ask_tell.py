@@ -55,7 +55,7 @@ def test_the_result_is_the_front_of_everything_evaluated(strategy):
     assert set(result.ids) < set(whole.ids)
     assert [len(optimizer.result(size)) for size in (1, 5, 30)] == [1, 5, 30]
     assert len(result) >= 18
-    assert np.abs(result.F.sum(axis=1) - 1).max() < 0.05
+    assert np.abs(result.F[1:-1].sum(axis=1) - 1).max() < 0.05  # an end is kept whatever it trades off
     assert result.F[0, 0] < 0.23 and result.F[-1, 0] > 0.97
 
 

@@ -29,7 +29,7 @@ class Elementwise(ElementwiseProblem):
 
 def test_a_constrained_problem_reaches_its_front():
     problem = get_problem("bnh")
-    result = minimize(problem, max_evals=2000, seed=1, strategy="paper")
+    result = minimize(problem, max_evals=2000, pop_size=100, seed=1, strategy="paper")
     F, G = problem.evaluate(result.X)
     np.testing.assert_array_equal(result.F, F)
     assert (G <= 0).all()
