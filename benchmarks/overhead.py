@@ -48,17 +48,20 @@ def cpu_seconds() -> float:
     return sum(psutil.Process().cpu_times()[:4])
 
 
-def overhead(strategy: str, count: int = 1000) -> tuple[float, float]:
-    """Milliseconds of wall and CPU time for each evaluation, less those of starting the same process."""
+def overhead(strategy: str, count: int = 1000) -> tuple[float, float, float]:
+    """Milliseconds for each evaluation beyond starting its process: wall, CPU, and wall after start-up."""
     with tempfile.TemporaryDirectory() as scratch:
         wall, cpu = time.perf_counter(), cpu_seconds()
-        timed_study(Path(scratch), command="[cat, deck]", max_evals=count, strategy=strategy, workers=1)
+        settings = {"command": "[cat, deck]", "max_evals": count, "strategy": strategy, "workers": 1}
+        _, marks = timed_study(Path(scratch), **settings)
         wall_between, cpu_between = time.perf_counter(), cpu_seconds()
         for _ in range(count):
             subprocess.run(["cat", "deck.template"], cwd=scratch, stdout=subprocess.DEVNULL, check=True)
-        wall_s = (wall_between - wall) - (time.perf_counter() - wall_between)
+        bare_s = time.perf_counter() - wall_between
         cpu_s = (cpu_between - cpu) - (cpu_seconds() - cpu_between)
-    return 1000 * wall_s / count, 1000 * cpu_s / count
+    first_at, first = next(mark for mark in marks if mark[1])
+    running_s = (wall_between - first_at) / (count - first) - bare_s / count
+    return 1000 * (wall_between - wall - bare_s) / count, 1000 * cpu_s / count, 1000 * running_s
 
 
 def busy_share(strategy: str, count: int, workers: int = 8) -> float:
@@ -78,8 +81,9 @@ def main() -> None:
     parser.add_argument("--evaluations", type=int, default=1200, help="of the study with sleeping solvers")
     options = parser.parse_args()
     measured = [overhead(options.strategy) for _ in range(options.repeats)]
-    wall, cpu = map(statistics.median, zip(*measured, strict=True))
+    wall, cpu, running = map(statistics.median, zip(*measured, strict=True))
     print(f"overhead for each evaluation: {wall:.1f} ms of wall time, {cpu:.1f} ms of CPU time")
+    print(f"the same from the first result on: {running:.1f} ms of wall time", flush=True)
     busy = busy_share(options.strategy, options.evaluations)
     print(f"8 workers, run times from 0.5 to 5 s: {busy:.1%} busy")
     print(f"load average: {psutil.getloadavg()[1]:.1f} on {psutil.cpu_count()} cores")
