@@ -63,7 +63,7 @@ class Batch:
                 break
             if key not in self._ledger.known_keys and key not in self._judged:
                 self._judged.add(key)
-                if self._screen is None or passes(self._screen, self._ledger.space, X[row]):
+                if passes(self._screen, self._ledger.space, X[row]):
                     rows.append(row)
         self.X = np.vstack([self.X, X[rows]])
         self.origin = np.concatenate([self.origin, np.broadcast_to(origin, len(X))[rows]])

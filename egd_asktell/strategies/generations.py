@@ -47,12 +47,11 @@ class Generational(abc.ABC, Generic[G]):
     def observe(self, ids: Ints, max_evals: int) -> None:
         size = self.settings.pop_size
         self._waiting = np.concatenate([self._waiting, ids])
+        spent = self.ledger.n_evals - self._cost(self._waiting)
         while len(self._waiting) >= size:
             children, later = self._waiting[:size], self._waiting[size:]
-            progress = (
-                self.ledger.n_evals - np.count_nonzero(self.ledger.origin[later] != ADDED)
-            ) / max_evals
-            self._closed, self._waiting = self._next(children, float(progress)), later
+            spent += self._cost(children)
+            self._closed, self._waiting = self._next(children, spent / max_evals), later
 
     def current(self, max_evals: int) -> G:
         if not len(self._waiting):
@@ -82,6 +81,9 @@ class Generational(abc.ABC, Generic[G]):
         }
         self._closed = dataclasses.replace(self._closed, **{**fields, **arrays})
         self._waiting = np.array(state["waiting"], dtype=np.int64)
+
+    def _cost(self, ids: Ints) -> int:
+        return int(np.count_nonzero(self.ledger.origin[ids] != ADDED))
 
     def _next(self, finished: Ints, progress: float) -> G:
         children = finished[self.ledger.status[finished] == OK]
