@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from adapters import Cancelled, FileDropSimulator
-from tests.adapters.waiting import wait_for
+from tests.waiting import wait_for
 
 REPORT = {"y": {"file": "report.txt", "key": "y"}}
 

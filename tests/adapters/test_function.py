@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from adapters import FunctionSimulator, SetupError, from_dict
-from tests.adapters.waiting import pids_in, running
+from tests.waiting import alive, pids_in
 
 MODEL = """
 import ctypes, os, subprocess, sys
@@ -64,13 +64,13 @@ def test_workers_are_reused_and_replaced_when_they_die(model, tmp_path):
     assert len(set(pids[:4])) == 1
     assert len(set(pids)) == 3
     simulator.close()
-    assert not running(int(pids[-1]))
+    assert not alive(int(pids[-1]))
 
 
 def test_a_hung_function_is_ended_with_its_children(model, tmp_path):
     outcome = model("model:moody", timeout=3).evaluate({"mood": "hang"}, tmp_path / "0")
     assert outcome.failure.kind == "timeout"
-    assert not any(map(running, pids_in(tmp_path / "0" / "pids")))
+    assert not any(map(alive, pids_in(tmp_path / "0" / "pids")))
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 from adapters import Cancelled, SubprocessSimulator, recover, write_job
-from tests.adapters.waiting import pids_in, running, wait_for
+from tests.waiting import alive, pids_in, wait_for
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals and sh")
 
@@ -65,13 +65,13 @@ def kill(process):
 def test_a_timeout_ends_the_whole_tree(shell, tmp_path):
     outcome = shell(FAMILY, timeout=3).evaluate({}, tmp_path)
     assert outcome.failure.kind == "timeout"
-    assert [running(pid) for pid in pids_in(tmp_path / "pids")] == [False] * 4
+    assert [alive(pid) for pid in pids_in(tmp_path / "pids")] == [False] * 4
 
 
 def test_a_solver_that_ignores_sigterm_is_killed(closing, tmp_path):
     step = {"command": ["sh", "-c", "trap '' TERM; echo $$ > ../pids; sleep 300"], "timeout": 0.5}
     assert closing(SubprocessSimulator(steps=[step])).evaluate({}, tmp_path).failure.kind == "timeout"
-    assert not running(*pids_in(tmp_path / "pids"))
+    assert not alive(*pids_in(tmp_path / "pids"))
 
 
 def test_cancel_is_not_a_failure(shell, tmp_path):
@@ -81,7 +81,7 @@ def test_cancel_is_not_a_failure(shell, tmp_path):
         pids = pids_in(tmp_path / "pids")
         simulator.cancel()
         assert isinstance(future.exception(), Cancelled)
-    assert not any(map(running, pids))
+    assert not any(map(alive, pids))
     assert recover(tmp_path) is None
     with pytest.raises(Cancelled):
         simulator.evaluate({}, tmp_path / "next")
@@ -93,7 +93,7 @@ def test_a_signal_to_the_driver_ends_the_whole_tree(shell, driver, tmp_path, num
     pids = pids_in(tmp_path / "pids")
     process.send_signal(number)
     assert process.wait() == -number
-    assert not any(map(running, pids))
+    assert not any(map(alive, pids))
     assert recover(tmp_path) is None
 
 
@@ -109,7 +109,7 @@ def test_a_solver_that_finishes_after_its_driver_was_killed_is_not_run_again(she
     _, supervisor = pids_in(tmp_path / "pids")
     kill(process)
     (tmp_path / "gate").touch()
-    wait_for(lambda: not running(supervisor))
+    wait_for(lambda: not alive(supervisor))
     outcome = shell(GATED).evaluate({}, tmp_path)
     assert (outcome.outputs, outcome.recovered, outcome.folder.name) == ({"y": 42}, True, "attempt-1")
 
@@ -118,7 +118,7 @@ def waits_for_lock(folder):
     def holds_lock_file(process):
         return any(file.path == str(folder / ".lock") for file in process.open_files())
 
-    return any(holds_lock_file(child) for child in psutil.Process().children() if running(child.pid))
+    return any(holds_lock_file(child) for child in psutil.Process().children() if alive(child.pid))
 
 
 @pytest.mark.parametrize("cancel", [False, True])
@@ -136,7 +136,7 @@ def test_a_solver_still_running_at_restart_is_adopted(shell, driver, tmp_path, c
             (tmp_path / "gate").touch()
             assert future.result().outputs == {"y": 42}
     assert pids_in(tmp_path / "pids") == pids
-    assert not running(pids[0])
+    assert not alive(pids[0])
 
 
 def test_the_timeout_holds_after_the_driver_is_killed(shell, driver, tmp_path):
@@ -144,7 +144,7 @@ def test_the_timeout_holds_after_the_driver_is_killed(shell, driver, tmp_path):
     solver, _ = pids_in(tmp_path / "pids")
     kill(process)
     assert wait_for(lambda: recover(tmp_path)).failure.kind == "timeout"
-    assert not running(solver)
+    assert not alive(solver)
 
 
 @pytest.mark.parametrize("driver_too", [False, True])
@@ -157,7 +157,7 @@ def test_a_solver_without_its_supervisor_is_replaced_never_doubled(shell, driver
     if driver_too:
         process = driver(shell(GATED))
     wait_for(lambda: len(pids_in(tmp_path / "pids")) == 4)
-    assert not running(solver)
+    assert not alive(solver)
     (tmp_path / "gate").touch()
     assert process.wait() == 0
     assert (recover(tmp_path).outputs, recover(tmp_path).attempts) == ({"y": 42}, 1)
@@ -167,4 +167,4 @@ def test_background_processes_end_with_the_attempt_once_the_output_is_whole(shel
     script = "sleep 300 & echo $! > ../pids; exec 3> out; (printf 'y = 4'; sleep 0.5; echo 2) >&3 &"
     outcome = shell(script, outputs={"y": {"file": "out", "key": "y"}}).evaluate({}, tmp_path)
     assert outcome.outputs == {"y": 42}
-    assert not running(*pids_in(tmp_path / "pids"))
+    assert not alive(*pids_in(tmp_path / "pids"))

@@ -5,31 +5,18 @@ import os
 import shutil
 import subprocess
 import sys
-import time
 from pathlib import Path
 from typing import NamedTuple
 
-import psutil
-
 from egd_asktell.study import Results, Study
+from tests.waiting import wait_for
 
 PATIENCE_S = 300
 EGD = [sys.executable, "-m", "egd_asktell"]
 
 
 def until(condition):
-    deadline = time.monotonic() + PATIENCE_S
-    while not (value := condition()):
-        assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.1)
-    return value
-
-
-def alive(pid):
-    try:
-        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
+    return wait_for(condition, PATIENCE_S, poll_s=0.1)
 
 
 class SolverRun(NamedTuple):

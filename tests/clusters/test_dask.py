@@ -11,7 +11,8 @@ from distributed import Client
 
 from egd_asktell.study import StudyError
 from egd_asktell.study.backends.dask_worker import LOG_TAIL_BYTES, pack
-from tests.clusters.rig import alive, until
+from tests.clusters.rig import until
+from tests.waiting import alive
 
 LOOPBACK = ["--host=127.0.0.1", "--dashboard-address=127.0.0.1:0", "--no-dashboard"]
 

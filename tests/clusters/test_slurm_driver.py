@@ -9,7 +9,8 @@ import pytest
 
 from egd_asktell.study import Study
 from egd_asktell.study.backends import slurm_tracker
-from tests.clusters.rig import alive, until, wrap
+from tests.clusters.rig import until, wrap
+from tests.waiting import alive
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "slurm"
 QUICK = {"poll": 0.2}

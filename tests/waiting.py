@@ -3,11 +3,11 @@ import time
 import psutil
 
 
-def wait_for(condition, timeout_s=60):
+def wait_for(condition, timeout_s=60, poll_s=0.02):
     deadline = time.monotonic() + timeout_s
     while not (result := condition()):
         assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.02)
+        time.sleep(poll_s)
     return result
 
 
@@ -17,7 +17,7 @@ def pids_in(path):
     return [int(word) for word in path.read_text().split()]
 
 
-def running(pid):
+def alive(pid):
     try:
         return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
